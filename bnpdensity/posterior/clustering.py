@@ -1,0 +1,269 @@
+"""Point estimates and pairwise summaries of sampled partitions."""
+
+from collections.abc import Iterator
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bnpdensity._core.partition_search import ContingencyTables
+
+Labels = NDArray[np.unsignedinteger]
+Partition = NDArray[np.intp]
+
+MAX_COCLUSTERING_ITEMS = 10_000  # an 800 MB matrix
+
+_LOSSES = {"VI": "VI", "B": "Binder", "Binder": "Binder", "NVI": "NVI", "NID": "NID"}
+_NORMALISED = ("NVI", "NID")
+_UNPLACED = -1
+_MAX_SWEEPS = 20
+_MAX_ZEALOUS_CLUSTERS = 50
+_LABELS_PER_BATCH = 4_000_000
+
+
+def optimal_partition(
+    labels: ArrayLike,
+    loss: str = "VI",
+    *,
+    costs: tuple[float, float] = (1.0, 1.0),
+    restarts: int | None = None,
+    max_clusters: int | None = None,
+    seed: int | np.random.Generator | None = 0,
+) -> Partition:
+    """Search for the partition of least posterior expected loss.
+
+    Parameters
+    ----------
+    labels : array of int, shape (draws, n)
+        Sampled partitions, each numbered from 0.
+    loss : {"VI", "Binder", "B", "NVI", "NID"}
+        See `expected_loss`.
+    costs : (float, float)
+        For VI and Binder, the cost of separating two items that belong together and that of
+        joining two that do not. Raising the first gives fewer clusters.
+    restarts : int, optional
+        Number of random starts. By default 16 up to 25,000 labels (draws × n), halved each time
+        they quadruple, and at least 1.
+    max_clusters : int, optional
+        Most clusters allowed. By default twice the most in a draw, and at least 50.
+    seed : int, Generator or None
+        Source of the search's random orders.
+
+    Returns
+    -------
+    ndarray of int, shape (n,)
+        Clusters, numbered from 0 in order of first appearance.
+
+    Notes
+    -----
+    The search is greedy, after SALSO [1]_: sequential allocation in random order, sweeps that
+    move one item at a time and, for the best third of the runs, zealous updates that rebuild a
+    whole cluster. One further run starts from the best of a few draws. Long chains are thinned
+    evenly to 5,000 draws, or to 50 million labels if that is fewer (10 million for the slower NVI
+    and NID), but not below 100 draws.
+
+    References
+    ----------
+    .. [1] Dahl, Johnson and Müller (2022). Search algorithms and loss functions for Bayesian
+       clustering. Journal of Computational and Graphical Statistics 31, 1189-1201.
+    """
+    labels = _checked_labels(labels)
+    loss, costs = _checked_loss(loss, costs)
+    n = labels.shape[1]
+    label_budget = 10_000_000 if loss in _NORMALISED else 50_000_000
+    labels = _thinned(labels, min(max(label_budget // n, 100), 5000))
+    default_restarts = min(max(round(16 * (25_000 / labels.size) ** 0.5), 1), 16)
+    restarts = _count_or_default("restarts", restarts, default_restarts)
+    default_clusters = max(2 * (int(labels.max()) + 1), 50)
+    max_clusters = min(_count_or_default("max_clusters", max_clusters, default_clusters), n)
+
+    rng = np.random.default_rng(seed)
+    tables = ContingencyTables(labels, loss, costs, max_clusters)
+    candidates = _sampled_starts(_thinned(labels, restarts + 2), max_clusters)
+    sampled = min(candidates, key=lambda start: _complete(tables, start, rng))
+    starts = [sampled] + [np.full(n, _UNPLACED, np.intp)] * restarts
+    # Keyed by loss, so that runs which end alike count once.
+    ends = dict(_sweeten(tables, start, rng) for start in starts)
+    for promising in sorted(ends)[: 1 + restarts // 3]:
+        rebuilt_loss, rebuilt = _update_zealously(tables, ends[promising], rng)
+        if rebuilt_loss < promising:
+            ends.update([_sweeten(tables, rebuilt, rng)])
+    return _renumbered(ends[min(ends)])
+
+
+def expected_loss(
+    labels: ArrayLike,
+    partition: ArrayLike,
+    loss: str = "VI",
+    costs: tuple[float, float] = (1.0, 1.0),
+) -> float:
+    """Average the loss of a partition over all the draws.
+
+    Parameters
+    ----------
+    labels : array of int, shape (draws, n)
+        Sampled partitions, each numbered from 0.
+    partition : array, shape (n,)
+        The estimate; equal values mark a cluster.
+    loss : {"VI", "Binder", "B", "NVI", "NID"}
+        With entropies H in bits, an estimate e, a draw d and `costs` (a, b):
+
+        - "VI", the variation of information: a H(e | d) + b H(d | e).
+        - "Binder" or "B": a times the pairs wrongly separated plus b times the pairs wrongly
+          joined, over n²/2.
+        - "NVI": VI over H(e, d).
+        - "NID", the normalised information distance: 1 - I(e; d) / max(H(e), H(d)).
+    costs : (float, float)
+        The weights a and b, for VI and Binder.
+
+    Returns
+    -------
+    float
+        The posterior expected loss.
+    """
+    labels = _checked_labels(labels)
+    loss, costs = _checked_loss(loss, costs)
+    draws, n = labels.shape
+    if np.shape(partition) != (n,):
+        raise ValueError(
+            f"partition has shape {np.shape(partition)}; give one cluster for each of the "
+            f"{n} items."
+        )
+    clusters = _renumbered(partition)
+    total = 0.0
+    batch_draws = min(max(_LABELS_PER_BATCH // n, 1), 1000)
+    for first in range(0, draws, batch_draws):
+        batch = labels[first : first + batch_draws]
+        tables = ContingencyTables(batch, loss, costs, int(clusters.max()) + 1)
+        tables.assign(clusters)
+        total += len(batch) * tables.loss()
+    return total / draws
+
+
+def coclustering(labels: ArrayLike) -> NDArray[np.float64]:
+    """Compute the share of draws in which each pair of items is in one cluster.
+
+    Parameters
+    ----------
+    labels : array of int, shape (draws, n)
+        Sampled partitions, each numbered from 0, of at most 10,000 items.
+
+    Returns
+    -------
+    ndarray, shape (n, n)
+        The posterior similarity matrix.
+    """
+    labels = _checked_labels(labels)
+    draws, n = labels.shape
+    if n > MAX_COCLUSTERING_ITEMS:
+        raise ValueError(
+            f"The co-clustering matrix of {n:,} items would take {8e-9 * n**2:.1f} GB; the limit "
+            f"is {MAX_COCLUSTERING_ITEMS:,} items. Use a subset of them, or the optimal "
+            "clustering, which needs no such matrix."
+        )
+    by_item = np.ascontiguousarray(labels.T)
+    shares = np.empty((n, n))
+    for item in range(n):
+        # Counting packed bits is several times faster than summing booleans.
+        together = np.packbits(by_item[item:] == by_item[item], axis=1)
+        shares[item, item:] = shares[item:, item] = np.bitwise_count(together).sum(axis=1) / draws
+    return shares
+
+
+def _sampled_starts(labels: Labels, max_clusters: int) -> Iterator[Partition]:
+    """Yield the single cluster, then each draw with only its largest clusters placed."""
+    yield np.zeros(labels.shape[1], np.intp)
+    for draw in labels:
+        rank = np.argsort(np.argsort(-np.bincount(draw), kind="stable"))
+        yield np.where(rank < max_clusters, rank, _UNPLACED)[draw]
+
+
+def _complete(
+    tables: ContingencyTables, start: Partition, rng: np.random.Generator, may_open: bool = True
+) -> float:
+    """Adopt `start`, allocate its unplaced items in random order and return the loss."""
+    tables.assign(start)
+    tables.allocate(rng.permutation(np.flatnonzero(start == _UNPLACED)), may_open)
+    return tables.loss()
+
+
+def _sweeten(
+    tables: ContingencyTables, start: Partition, rng: np.random.Generator
+) -> tuple[float, Partition]:
+    """Complete `start`, then move single items until a sweep moves at most one in 500."""
+    _complete(tables, start, rng)
+    for _ in range(_MAX_SWEEPS):
+        # Cluster by cluster, since items that share table rows find them in the cache.
+        order = np.lexsort((rng.random(len(start)), tables.partition()))
+        if tables.allocate(order) <= len(start) // 500:
+            break
+    return tables.loss(), tables.partition()
+
+
+def _update_zealously(
+    tables: ContingencyTables, start: Partition, rng: np.random.Generator
+) -> tuple[float, Partition]:
+    """Dissolve clusters in turn and reallocate their items, keeping what lowers the loss."""
+    least, best = _complete(tables, start, rng), start
+    for cluster in rng.permutation(np.unique(start))[:_MAX_ZEALOUS_CLUSTERS]:
+        # Barring new clusters forces a merger, which single moves seldom reach.
+        for may_open in (False, True):
+            loss = _complete(tables, np.where(best == cluster, _UNPLACED, best), rng, may_open)
+            if loss < least:
+                least, best = loss, tables.partition()
+    return least, best
+
+
+def _thinned(labels: Labels, draws: int) -> Labels:
+    if len(labels) <= draws:
+        return labels
+    return labels[np.linspace(0, len(labels) - 1, draws).round().astype(np.intp)]
+
+
+def _renumbered(partition: ArrayLike) -> Partition:
+    """Give clusters the numbers from 0 in order of first appearance."""
+    _, first, cluster = np.unique(partition, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[cluster]
+
+
+def _checked_labels(labels: ArrayLike) -> Labels:
+    array = np.asarray(labels)
+    if array.ndim != 2 or array.size == 0:
+        raise ValueError(
+            f"labels has shape {array.shape}; give one row for each draw and one column for "
+            "each item, with at least one of each."
+        )
+    if array.dtype.kind not in "iu":
+        raise ValueError(f"labels has dtype {array.dtype}; convert it to integers.")
+    largest = array.max()
+    if array.min() < 0 or largest >= array.shape[1]:
+        raise ValueError(
+            f"labels must lie between 0 and n - 1 = {array.shape[1] - 1}; number each draw's "
+            "clusters from 0."
+        )
+    return array.astype(np.min_scalar_type(largest), copy=False)
+
+
+def _checked_loss(loss: str, costs: tuple[float, float]) -> tuple[str, tuple[float, float]]:
+    if not isinstance(loss, str) or loss not in _LOSSES:
+        raise ValueError(f"loss is {loss!r}; use one of {', '.join(map(repr, _LOSSES))}.")
+    try:
+        separating, joining = map(float, costs)
+    except (TypeError, ValueError):
+        separating = joining = np.nan
+    if not (0 < separating < np.inf and 0 < joining < np.inf):
+        raise ValueError(
+            f"costs is {costs!r}; give two positive numbers, the cost of wrongly separating two "
+            "items and that of wrongly joining them."
+        )
+    if loss in _NORMALISED and (separating, joining) != (1, 1):
+        raise ValueError(f"costs does not apply to {loss}; omit it, or use loss='VI' or 'Binder'.")
+    return _LOSSES[loss], (separating, joining)
+
+
+def _count_or_default(name: str, value: int | None, default: int) -> int:
+    if value is None:
+        return default
+    if not isinstance(value, Integral) or value < 1:
+        raise ValueError(f"{name} is {value!r}; give a positive integer, or None for the default.")
+    return int(value)
