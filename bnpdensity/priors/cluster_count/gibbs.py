@@ -1,0 +1,84 @@
+"""Pitman-Yor and NGG priors, of Gibbs type: P(K = k) = V(n, k)·S_σ(n, k).
+
+See Gnedin and Pitman (2006), Exchangeable Gibbs partitions and Stirling triangles.
+"""
+
+import numpy as np
+from scipy.special import gammaln
+
+from bnpdensity.priors.cluster_count.quadrature import Array, checked_law, integrate, sinh_grid
+
+
+def log_stirling(n: int, sigma: float) -> Array:
+    """Return log S_σ(n, 1..n), where S(m + 1, k) = (m − kσ)·S(m, k) + S(m, k − 1)."""
+    # The ratios S(m, k − 1)/S(m, k) stay in range and need neither logs nor subtraction.
+    ratio = np.zeros(n)
+    discount = sigma * np.arange(1, n + 1)
+    for m in range(1, n):
+        growth = m - discount[:m] + ratio[:m]
+        ratio[1:m] *= growth[:-1] / growth[1:]
+        ratio[m] = growth[-1]
+    return gammaln(n - sigma) - gammaln(1 - sigma) - _log_products(ratio[1:])
+
+
+def _log_products(factors: Array) -> Array:
+    """Return the logs of the running products, the empty one first."""
+    return np.append(0, np.cumsum(np.log(factors), dtype=np.longdouble)).astype(float)
+
+
+def pitman_yor_law(n: int, theta: float, sigma: float) -> Array:
+    """Prior law of the number of clusters under the Pitman-Yor process.
+
+    Parameters
+    ----------
+    n : int
+        Number of observations.
+    theta : float
+        Strength, above ``-sigma``.
+    sigma : float
+        Discount, in [0, 1). Zero gives the Dirichlet process.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        P(K = 1..n), exact up to rounding.
+    """
+    steps = np.arange(1.0, n)
+    log_v = _log_products(theta + sigma * steps) - np.log(theta + steps).sum()
+    return checked_law(np.exp(log_v + log_stirling(n, sigma)))
+
+
+def ngg_law(n: int, mass: float, rate: float, sigma: float) -> Array:
+    """Prior law of the number of clusters under the normalized generalized gamma process.
+
+    Parameters
+    ----------
+    n : int
+        Number of observations.
+    mass, rate, sigma : float
+        The Lévy density is mass·exp(−rate·v)/(Γ(1 − sigma)·v^(1 + sigma)). Either `rate`
+        (the stable process) or `sigma` (the Dirichlet process) may be zero.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        P(K = 1..n), by quadrature, each to a relative error of about 1e-8.
+    """
+    if sigma == 0:
+        return pitman_yor_law(n, mass, 0)
+    if rate == 0:
+        return pitman_yor_law(n, 0, sigma)
+    log_beta = np.log(mass) + sigma * np.log(rate)
+
+    def log_integrand(log_u: Array, row: np.ndarray) -> Array:
+        # V(n, k)·Γ(n) = ∫ (u/(1 + u))^n·(β(1 + u)^σ)^k·exp(−β((1 + u)^σ − 1)/σ) dlog u
+        log_b = np.logaddexp(0, log_u)
+        log_intensity = log_beta + sigma * log_b
+        exponent = -np.exp(log_intensity) * np.expm1(-sigma * log_b) / sigma
+        return n * (log_u - log_b) + (row + 1) * log_intensity - exponent
+
+    # At the upper end the exponent is 2n + 100, far in the tail for every k.
+    upper = np.logaddexp(0, np.log(sigma * (2 * n + 100)) - log_beta) / sigma
+    edges = sinh_grid(-40 - max(log_beta, 0), upper, 2.0)
+    log_v = integrate(log_integrand, np.tile(edges, (n, 1))).log_integrals - gammaln(n)
+    return checked_law(np.exp(log_v + log_stirling(n, sigma)))
