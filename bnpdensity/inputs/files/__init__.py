@@ -1,0 +1,5 @@
+"""Reading users' data files."""
+
+from .reader import read_data
+
+__all__ = ["read_data"]
