@@ -181,6 +181,8 @@ def test_the_error_names_the_option_that_settles_it(read, text, message, options
         ("x,y\n", {}, "no numbers"),
         ("x\n1\n\n1_000\n", {}, "line 4, column 'x': '1_000' is not a number"),
         ("x\nn.d.\n1\n", {}, "line 2.* not a number"),
+        ("x\nabout 1.5\n1\n2\n", {}, "line 2 may be a header or data"),
+        ('""\n', {"header": False}, "no data"),
         ("<LOD\n1\n", {}, "line 1.* not a number"),
         ("x\n1.5\n2,25\n", {}, "line 3.* decimal mark is '.'"),
         ("x\n1\n1e999\n", {}, "line 3.* infinite"),

@@ -10,6 +10,7 @@ from .table import SAMPLE_ROWS, Grid, Table
 
 # Failed or annotated measurements, which must not pass for a header.
 _MEASUREMENT = re.compile(r"[<>≤≥]|[-+]?\d+[.,]\d+(?![.\d])|(\d+\W|n\.?d\.?|bdl|#.*[!?])$", re.I)
+_ANNOTATED_NUMBER = re.compile(r"\b\d+[.,]\d")
 _UNIT = re.compile(r"\(.*\)|\[.*\]|-")
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median):?", re.I)
 
@@ -22,7 +23,7 @@ def find_table(grid: Grid, header: bool | None) -> Table:
     written = filled.any(axis=1) | quoted_empty
     rows = np.flatnonzero(written)
     notes: list[str] = []
-    if len(rows) <= bool(header) or not filled.any():
+    if len(rows) <= bool(header):
         raise ValueError("there are no data")
     if header is None:
         header_row, rows = _find_header(grid, rows, notes)
@@ -35,6 +36,8 @@ def find_table(grid: Grid, header: bool | None) -> Table:
     names = _column_names(grid, header_row, rows)
     used = filled[rows].any(axis=0)
     kept = [j for j, name in enumerate(names) if name or used[j]]
+    if not kept:
+        raise ValueError("there are no data")
     if any(names) and not names[kept[0]] and _are_row_names(grid.cells[rows, kept[0]]):
         del kept[0]
 
@@ -69,16 +72,15 @@ def _find_header(grid: Grid, rows: NDArray, notes: list[str]) -> tuple[int | Non
 
     if start == 0 or _is_title(grid, rows[start - 1], rows[start:]):
         if _may_be_header(sample[start:, numeric]):
-            raise ValueError(
-                f"{grid.locate(rows[start])} may be a header or data; pass header=True or "
-                "header=False, and skip= for any lines above the table"
-            )
+            raise _ambiguous_header(grid, rows[start])
         return None, rows[start:]
 
     # Of two full rows of text, one is a title or units, or else a value that failed.
     top = start - 1
     if top and rows[top - 1] == rows[top] - 1 and all(sample[top - 1, numeric]):
         lower = sample[top]
+        if any(map(_ANNOTATED_NUMBER.search, lower[numeric])):
+            raise _ambiguous_header(grid, rows[top])
         if grid.sep != " " or grid.lengths[rows[top - 1]] == grid.lengths[rows[top]]:
             units = numeric.sum() > 1 or not all(lower) or all(map(_UNIT.fullmatch, lower))
             top, other = (top - 1, top) if units else (top, top - 1)
@@ -87,6 +89,13 @@ def _find_header(grid: Grid, rows: NDArray, notes: list[str]) -> tuple[int | Non
                 "left out; pass skip= and header= to choose"
             )
     return rows[top], rows[start:]
+
+
+def _ambiguous_header(grid: Grid, row: int) -> ValueError:
+    return ValueError(
+        f"{grid.locate(row)} may be a header or data; pass header=True or header=False, "
+        "and skip= for any lines above the table"
+    )
 
 
 def _is_title(grid: Grid, row: int, data: NDArray) -> bool:
