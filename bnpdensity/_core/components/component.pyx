@@ -1,0 +1,79 @@
+"""The interface between samplers and kernels."""
+
+import numpy as np
+
+from bnpdensity._core.rows cimport block_of, blocks_in
+from bnpdensity._core.vector cimport LINE, simd
+
+
+cdef class Component:
+    """A kernel with its base measure. Only `log_likelihood` is called from several threads."""
+
+    def __init__(self, int n_parameters, int width, Moments moments, dict shared):
+        self.n_parameters, self.width, self.moments = n_parameters, width, moments
+        self.shared_names = tuple(shared)
+        self.shared = np.array(list(shared.values()), float)
+
+    def features(self, values, left=None, right=None):
+        """Return what `log_likelihood` reads, of shape (features, rows).
+
+        `values` has a row per observation. Bounds are given if any row is censored.
+        """
+        return values.T
+
+    cdef void refresh(self) noexcept nogil:
+        """Recompute whatever is derived from `shared`."""
+
+    cdef void prepare(self, double* atom) noexcept nogil:
+        """Derive the rest of an atom from its parameters."""
+
+    cdef bint is_valid(self, const double* atom) noexcept nogil:
+        """False if the parameters give no distribution; the likelihood is then zero."""
+        return True
+
+    cdef void log_likelihood(self, const double* atom, Rows rows, double* out) noexcept nogil:
+        """Log densities, or log probabilities if censored, of at most BLOCK rows."""
+
+    cdef void draw_from_base(self, double* atom, Random random) noexcept nogil:
+        pass
+
+    cdef void estimate(self, double* atom, const double* moments) noexcept nogil:
+        """A valid atom, possible under the base, that roughly fits rows with these moments."""
+
+    cdef void update(self, double* atom, Cluster cluster, Random random) noexcept nogil:
+        """A Markov step that preserves the atom's posterior given its cluster."""
+
+    cdef void update_shared(self, double* atoms, const Cluster* clusters, int count,
+                            Random random) noexcept nogil:
+        """A Markov step for `shared`, given the occupied atoms."""
+
+    cdef void propose(self, double* atom, Cluster cluster, Random random) noexcept nogil:
+        """An independent draw from an approximation q to the atom's posterior."""
+
+    cdef double log_evidence(self, const double* atom, Cluster cluster) noexcept nogil:
+        """log(base × likelihood / q) at `atom`: the marginal likelihood, if q is exact."""
+        return 0
+
+    cdef object log_prior_predictive(self, Rows rows):
+        """A padded array of log ∫ k(x | θ) dP0(θ) if that is known and fixed, else None."""
+        return None
+
+    cdef void fill_table(self, const double* atoms, int count, Rows rows, double* table,
+                         double* top) noexcept nogil:
+        """Likelihoods of a block, a line per atom, each divided by its column's largest, e^top."""
+        cdef Py_ssize_t j
+        for j in range(count):
+            self.log_likelihood(atoms + j * self.width, rows, table + j * LINE)
+        simd.column_max(table, count, rows.count, top)
+        simd.relative_exp(table, count, rows.count, top)
+
+    cdef double total_log_likelihood(self, const double* atom, Rows rows) noexcept nogil:
+        cdef double line[LINE]
+        cdef double total = 0
+        cdef Rows block
+        cdef int b
+        for b in range(blocks_in(rows)):
+            block = block_of(rows, b)
+            self.log_likelihood(atom, block, line)
+            total += simd.sum(line, block.count)
+        return total

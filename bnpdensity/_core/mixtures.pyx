@@ -1,0 +1,47 @@
+"""Evaluates stored mixtures at new points."""
+
+import numpy as np
+
+from bnpdensity._core.components.component cimport Component
+from bnpdensity._core.rows cimport Rows, RowTable, block_of, blocks_in
+from bnpdensity._core.vector cimport BLOCK, LINE, aligned_zeros, simd
+
+
+def mixture_likelihoods(Component component, RowTable table, const double[::1] weights,
+                        const double[:, ::1] parameters, const long long[::1] starts,
+                        const long long[::1] stops, bint log):
+    """Return each row's likelihood under each mixture, with shape (rows, mixtures).
+
+    Mixture t has the atoms starts[t] to stops[t] - 1.
+    """
+    cdef Py_ssize_t t, j, most = np.max(np.subtract(stops, starts), initial=1)
+    if (np.min(starts, initial=0) < 0 or parameters.shape[1] != component.n_parameters
+            or np.max(stops, initial=0) > min(weights.shape[0], parameters.shape[0])):
+        raise ValueError("The draws do not match their kernel.")
+    result = np.empty((table.rows.count, starts.shape[0]))
+    cdef double[:, ::1] out = result, lines = aligned_zeros(most + 2, LINE)
+    cdef double[:, ::1] atoms = np.zeros((most, component.width))
+    cdef double* top = &lines[most, 0]
+    cdef double* total = &lines[most + 1, 0]
+    cdef int b, i, count
+    cdef Rows block
+    with nogil:
+        for t in range(starts.shape[0]):
+            count = stops[t] - starts[t]
+            for j in range(count):
+                for i in range(component.n_parameters):
+                    atoms[j, i] = parameters[starts[t] + j, i]
+                component.prepare(&atoms[j, 0])
+            for b in range(blocks_in(table.rows)):
+                block = block_of(table.rows, b)
+                component.fill_table(&atoms[0, 0], count, block, &lines[0, 0], top)
+                simd.mix(&lines[0, 0], &weights[starts[t]], count, block.count, total)
+                if log:
+                    simd.log(total, block.count)
+                    for i in range(block.count):
+                        out[b * BLOCK + i, t] = top[i] + total[i]
+                else:
+                    simd.exp(top, block.count)
+                    for i in range(block.count):
+                        out[b * BLOCK + i, t] = top[i] * total[i]
+    return result

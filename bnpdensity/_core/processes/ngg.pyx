@@ -1,0 +1,92 @@
+"""The normalized generalized gamma process and its latent variable U."""
+
+from libc.math cimport INFINITY, exp, expm1, log, pow, sqrt
+
+from bnpdensity._core.partition cimport Partition
+from bnpdensity._core.processes.process cimport Urn
+from bnpdensity._core.special cimport clip, softplus
+from bnpdensity._core.steps cimport gamma_walk_step, slice_step
+from bnpdensity._core.variates cimport Random, accepts, gamma, normal
+
+cdef enum:
+    LOG_U, LOG_STEP
+
+cdef enum:
+    WALK_STEPS = 2
+
+
+cdef class NggUrn(Urn):
+    """Lévy density mass e^(-rate v) / (Γ(1 - discount) v^(1 + discount))."""
+
+    cdef double mass, log_rate, walk_shape, intensity
+    cdef bint adaptive
+    cdef int n_rows, n_clusters
+
+    def __init__(self, double mass, double rate, double discount, double walk_shape=2,
+                 bint adaptive=False):
+        super().__init__([0, log(walk_shape)], ("log_U", "delta_Us") if adaptive else ("log_U",))
+        self.mass, self.log_rate, self.discount = mass, log(rate), discount
+        self.walk_shape, self.adaptive = walk_shape, adaptive
+
+    cdef int start(self, Partition partition) except -1:
+        cdef double stable_mode = -INFINITY
+        if self.discount > 0:
+            stable_mode = log(self.discount * partition.n_clusters / self.mass) / self.discount
+        self.latent[LOG_U] = stable_mode if stable_mode > self.log_rate else (
+            (1 - self.discount) * self.log_rate + log(partition.rows.count / self.mass))
+        return 0
+
+    cdef int refresh(self, Partition partition) except -1 nogil:
+        cdef double log_u = self.latent[LOG_U]
+        self.log_jump_unit = -log_u - softplus(self.log_rate - log_u)  # 1 / (rate + U)
+        self.intensity = self.mass * exp(-self.discount * self.log_jump_unit)
+        return 0
+
+    cdef double log_posterior(self, double log_u) noexcept nogil:
+        """Of log U: Barrios et al. (2013), equation 21."""
+        cdef double d = self.discount, growth
+        if self.log_rate == -INFINITY:
+            return self.n_clusters * d * log_u - self.mass * exp(d * log_u) / d
+        growth = softplus(log_u - self.log_rate)  # log((rate + U) / rate)
+        return (self.n_clusters * d * growth - self.n_rows * softplus(self.log_rate - log_u)
+                - self.mass * (exp(d * self.log_rate) * expm1(d * growth) / d if d else growth))
+
+    cdef int update(self, Partition partition, long long iteration, Random random) except -1 nogil:
+        cdef double log_u = self.latent[LOG_U]
+        self.n_rows, self.n_clusters = partition.rows.count, partition.n_clusters
+        for _ in range(WALK_STEPS):
+            if self.adaptive:
+                log_u = self.adaptive_step(log_u, iteration, random)
+            else:
+                log_u = gamma_walk_step(random, target, <void*>self, log_u, self.walk_shape)
+        # The spread of log U is near 1 / (discount √K), which a fixed proposal cannot follow.
+        self.latent[LOG_U] = slice_step(
+            random, target, <void*>self, log_u,
+            3 / (self.discount * sqrt(self.n_clusters) or min(self.mass, 1.0)))
+        return self.refresh(partition)
+
+    cdef double adaptive_step(self, double log_u, long long iteration,
+                              Random random) noexcept nogil:
+        """A normal walk whose step is tuned, ever more gently, toward acceptance 0.44."""
+        cdef double proposal = log_u + exp(self.latent[LOG_STEP]) * normal(random)
+        cdef bint accepted = accepts(random,
+                                     self.log_posterior(proposal) - self.log_posterior(log_u))
+        self.latent[LOG_STEP] = clip(
+            self.latent[LOG_STEP] + (accepted - 0.44) * pow(iteration + 10, -0.7), -20, 20)
+        return proposal if accepted else log_u
+
+    cdef void report(self, double* values) noexcept nogil:
+        values[0] = self.latent[LOG_U]
+        if self.adaptive:
+            values[1] = exp(self.latent[LOG_STEP])
+
+    cdef double new_cluster_weight(self, int n_clusters) noexcept nogil:
+        return self.intensity
+
+    cdef double draw_rest(self, int n_clusters, double occupied, Random random) noexcept nogil:
+        """The gamma law with the tilted stable's mean and variance; exact without a discount."""
+        return (1 - self.discount) * gamma(random, self.intensity / (1 - self.discount))
+
+
+cdef double target(double log_u, void* urn) noexcept nogil:
+    return (<NggUrn>urn).log_posterior(log_u)

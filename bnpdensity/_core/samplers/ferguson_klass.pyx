@@ -1,0 +1,148 @@
+"""The conditional sampler of Barrios et al. (2013), with the small jumps kept as one mass.
+
+Jumps are in units of 1 / (Kappa + U), so that one Lévy tail serves the whole run. Those above a
+threshold are explicit; the others stay integrated out, and rows reach them through spare atoms.
+The threshold is free of the allocation, which makes the sampler exact wherever it lies.
+"""
+
+from libc.math cimport exp, log, log1p
+from libc.string cimport memchr
+
+import numpy as np
+
+from bnpdensity._core.partition cimport Partition
+from bnpdensity._core.rows cimport Rows, RowTable, append_row
+from bnpdensity._core.samplers.bulk cimport BulkSweep
+from bnpdensity._core.samplers.reuse cimport LASTING, MORTAL, ReuseSampler
+from bnpdensity._core.special cimport (
+    gamma_share_below,
+    invert_levy_tail,
+    log_gamma,
+    log_gamma_tail,
+    square,
+)
+from bnpdensity._core.variates cimport exponential, gamma, gamma_below
+
+cdef enum:
+    MAX_EXPECTED_JUMPS = 30
+
+
+cdef class FergusonKlassSampler(ReuseSampler):
+    """The threshold leaves about `rest_share` of the mass below it.
+
+    Above 2 × `sequential_rows` rows, only about so many, chosen at random, take part in births and
+    deaths in a sweep; the others are allocated in bulk.
+    """
+
+    cdef double rest_share, log_gamma_factor, intensity, log_threshold, small_mass, flag_chance
+    cdef BulkSweep bulk
+    cdef RowTable flagged_table
+    cdef unsigned char[::1] flags
+    cdef int[::1] flagged_rows, flagged_labels
+
+    def __init__(self, Partition partition, urn, generators, int n_spares, double rest_share,
+                 int sequential_rows=256):
+        super().__init__(partition, urn, generators, ("Nm", "log_total"), n_spares)
+        n = partition.rows.count
+        self.rest_share, self.log_gamma_factor = rest_share, log_gamma(1 - self.urn.discount)
+        self.flag_chance = sequential_rows / <double>n if n > 2 * sequential_rows else 1
+        if self.flag_chance < 1:
+            self.bulk = BulkSweep(partition, self.ordinates, generators[0])
+            self.flagged_table, self.flags = partition.table.blank(), np.zeros(n, np.uint8)
+            self.flagged_rows, self.flagged_labels = np.zeros((2, n), np.intc)
+
+    cdef int instantiate(self) except -1 nogil:
+        cdef double discount = self.urn.discount, arrival = 0
+        cdef int j
+        self.n_atoms = self.partition.n_clusters
+        for j in range(self.n_atoms):
+            self.partition.weights[j] = gamma(self.random, self.partition.counts[j] - discount)
+        self.intensity = self.urn.draw_intensity(self.n_atoms, self.random)
+        cdef double factor = self.intensity / exp(self.log_gamma_factor)
+        # Below a small threshold τ lies about factor τ^(1 - d) / (1 - d) of a total near n.
+        self.log_threshold = min(
+            log(self.rest_share * self.partition.rows.count * (1 - discount) / factor)
+            / (1 - discount), 0.0)
+        cdef double expected = factor * exp(log_gamma_tail(-discount, self.log_threshold))
+        if expected > MAX_EXPECTED_JUMPS:
+            expected = MAX_EXPECTED_JUMPS
+            self.log_threshold = invert_levy_tail(discount, expected / factor)
+        self.small_mass = self.intensity * gamma_share_below(1 - discount, self.log_threshold)
+        while True:
+            arrival += exponential(self.random)
+            if not arrival < expected:
+                return 0
+            self.add_free_atom(exp(invert_levy_tail(discount, arrival / factor)))
+
+    cdef int complete_draw(self, double* traces) except -1 nogil:
+        """The small jumps' total is drawn from the gamma law with its mean and variance."""
+        cdef double discount = self.urn.discount
+        cdef double variance = self.intensity * (1 - discount) * gamma_share_below(
+            2 - discount, self.log_threshold)
+        cdef double shape = square(self.small_mass) / variance
+        self.rest, self.rest_squares = self.small_mass, 0
+        if 0 < shape < 1e100:
+            self.rest *= gamma(self.recording_random, shape) / shape
+            self.rest_squares = square(self.rest) / (1 + shape)
+        traces[0] = self.n_atoms - self.partition.n_clusters
+        traces[1] = log(self.total_mass()) + self.urn.log_jump_unit
+        return 0
+
+    cdef double spare_mass(self, int n_clusters) noexcept nogil:
+        return self.small_mass
+
+    cdef double draw_newborn_weight(self) noexcept nogil:
+        return gamma_below(self.random, 1 - self.urn.discount, exp(self.log_threshold))
+
+    cdef int allocate(self, bint scores) except -1 nogil:
+        self.draw_spares(exp(self.log_threshold))
+        if self.flag_chance == 1:
+            self.sweep(self.partition.rows, &self.partition.labels[0], scores)
+        else:
+            self.allocate_in_two_levels(scores)
+        self.partition.regroup(self.n_atoms)
+        return 0
+
+    cdef int allocate_in_two_levels(self, bint scores) except -1 nogil:
+        """A slice variable with two values: a row is flagged with probability 1 in a small atom,
+        and `flag_chance` in a large one.
+
+        Given the flags, unflagged rows choose independently among the large atoms. Flagged rows
+        see all atoms, the large ones scaled by `flag_chance`, so births are about as frequent as
+        in a full sweep.
+        """
+        cdef Rows flagged = self.flag_rows()
+        cdef int i, j
+        self.bulk.reserve(self.n_atoms)
+        for j in range(self.n_atoms):
+            self.bulk.pick_weights[j] = self.partition.weights[j] * (self.roles[j] == LASTING)
+        self.bulk.run(self.n_atoms, 0, scores)
+        for j in range(self.n_atoms):
+            if self.roles[j] == LASTING:
+                self.partition.weights[j] *= self.flag_chance
+        self.sweep(flagged, &self.flagged_labels[0], False)
+        for i in range(flagged.count):
+            self.partition.labels[self.flagged_rows[i]] = self.flagged_labels[i]
+        return 0
+
+    cdef Rows flag_rows(self) noexcept nogil:
+        cdef Rows flagged = self.flagged_table.rows
+        cdef unsigned char* flags = &self.flags[0]
+        cdef unsigned char* found
+        cdef double rate = -log1p(-self.flag_chance), position = exponential(self.random) / rate
+        cdef int i, j, n = self.partition.rows.count
+        while position < n:  # a Poisson process hits each row with probability flag_chance
+            flags[<int>position] = True
+            position += exponential(self.random) / rate
+        for j in range(self.partition.n_clusters):
+            if self.roles[j] == MORTAL:
+                for i in range(self.partition.counts[j]):
+                    flags[self.partition.members(j)[i]] = True
+        found = <unsigned char*>memchr(flags, True, n)
+        while found != NULL:
+            i, found[0] = found - flags, False
+            self.flagged_rows[flagged.count] = i
+            self.flagged_labels[flagged.count] = self.partition.labels[i]
+            append_row(&flagged, self.partition.rows, i, self.partition.n_features)
+            found = <unsigned char*>memchr(found, True, n - i)
+        return flagged

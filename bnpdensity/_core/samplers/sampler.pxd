@@ -1,0 +1,36 @@
+from bnpdensity._core.components.component cimport Component
+from bnpdensity._core.ordinates cimport Ordinates
+from bnpdensity._core.partition cimport Partition
+from bnpdensity._core.processes.process cimport Process
+from bnpdensity._core.recorder cimport Recorder
+from bnpdensity._core.split_merge cimport SplitMerge
+from bnpdensity._core.variates cimport Random
+
+
+cdef class Sampler:
+    cdef Partition partition
+    cdef Component component
+    cdef Process process
+    cdef SplitMerge split_merge
+    cdef readonly Ordinates ordinates
+    cdef readonly tuple trace_names
+    cdef readonly long long iteration
+    cdef public double split_merge_rate
+    cdef object generators
+    cdef Random random, recording_random
+    cdef int n_own_traces
+
+    # The measure that `instantiate` leaves: n_atoms explicit atoms, the occupied ones first, and
+    # a rest of small jumps. Free atoms below `pooled_share` of the total are stored as rest too.
+    cdef int n_atoms
+    cdef double rest, rest_squares, pooled_share
+
+    cdef int instantiate(self) except -1 nogil
+    cdef int complete_draw(self, double* traces) except -1 nogil
+    cdef int allocate(self, bint scores) except -1 nogil
+
+    cdef int add_free_atom(self, double weight) except -1 nogil
+    cdef double total_mass(self) noexcept nogil
+    cdef int update_parameters(self) except -1 nogil
+    cdef int attempt_split_merges(self) except -1 nogil
+    cdef int record(self, Recorder recorder) except -1 nogil

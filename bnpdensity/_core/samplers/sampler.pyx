@@ -1,0 +1,139 @@
+"""The iteration that every sampler follows.
+
+Between iterations the state is a partition, its atoms, and the prior's and the kernel's latent
+variables. Weights and free atoms live for one iteration only.
+"""
+
+from libc.math cimport floor
+
+import numpy as np
+
+from bnpdensity._core.special cimport square
+from bnpdensity._core.variates cimport random_of
+
+cdef enum:
+    SETTLING_STEPS = 20
+    EARLY_ITERATIONS = 100  # a dispersed start leaves many clusters to merge
+    EARLY_ATTEMPTS = 4
+
+
+cdef class Sampler:
+    """`generators` are NumPy bit generators: the chain's, and one for the stored draws alone.
+
+    The second keeps the chain the same whichever draws are stored.
+    """
+
+    def __init__(self, Partition partition, Process process, generators, tuple own_traces):
+        self.partition, self.component, self.process = partition, partition.component, process
+        self.generators = generators
+        self.random, self.recording_random = random_of(generators[0]), random_of(generators[1])
+        self.split_merge = SplitMerge(partition, process)
+        self.split_merge.random = self.random
+        # One attempt costs a good part of a sweep, but at middling n nothing else moves clusters.
+        self.split_merge_rate = 1 if 1000 < partition.rows.count < 200000 else 0.25
+        self.ordinates = Ordinates(partition.rows.count,
+                                   self.component.log_prior_predictive(partition.rows))
+        self.n_own_traces = len(own_traces)
+        self.trace_names = ("R", *own_traces, *process.reported_names, *self.component.shared_names)
+
+    def start(self):
+        """Fit the latent variables and atoms to the starting partition of a new chain."""
+        self.process.start(self.partition)
+        with nogil:
+            for _ in range(SETTLING_STEPS):
+                self.update_parameters()
+
+    def resume(self, latent, shared, long long iteration):
+        """Take up the rest of a `state`; the partition was built from it already."""
+        np.asarray(self.process.latent)[:] = latent
+        np.asarray(self.component.shared)[:] = shared
+        self.iteration = iteration
+        self.component.refresh()
+        self.process.refresh(self.partition)
+
+    def state(self):
+        """Return the arrays from which the chain can go on."""
+        return self.partition.state() | {"latent": np.array(self.process.latent),
+                                         "shared": np.array(self.component.shared)}
+
+    def run(self, long long stop, long long burn_in, long long thin, Recorder recorder):
+        """Iterate until iteration `stop`, or until the recorder is full."""
+        cdef bint scores
+        with nogil:
+            while self.iteration < stop and not recorder.is_full:
+                scores = self.iteration >= burn_in
+                self.instantiate()
+                if scores and (self.iteration - burn_in) % thin == 0:
+                    self.record(recorder)
+                self.allocate(scores)
+                self.attempt_split_merges()
+                self.update_parameters()
+                self.iteration += 1
+
+    cdef int instantiate(self) except -1 nogil:
+        """Draw the weights and free atoms that the allocation conditions on."""
+        return 0
+
+    cdef int complete_draw(self, double* traces) except -1 nogil:
+        """Draw what only a stored draw needs, and write the sampler's own traces."""
+        return 0
+
+    cdef int allocate(self, bint scores) except -1 nogil:
+        """Update the labels and regroup; with `scores`, add a sweep to the ordinates."""
+        return 0
+
+    cdef int add_free_atom(self, double weight) except -1 nogil:
+        self.partition.reserve(self.n_atoms + 1)
+        self.component.draw_from_base(&self.partition.atoms[self.n_atoms, 0], self.random)
+        self.partition.weights[self.n_atoms], self.partition.counts[self.n_atoms] = weight, 0
+        self.n_atoms += 1
+        return 0
+
+    cdef double total_mass(self) noexcept nogil:
+        cdef double total = self.rest
+        cdef int j
+        for j in range(self.n_atoms):
+            total += self.partition.weights[j]
+        return total
+
+    cdef int update_parameters(self) except -1 nogil:
+        cdef int j
+        for j in range(self.partition.n_clusters):
+            self.component.update(&self.partition.atoms[j, 0], self.partition.clusters[j],
+                                  self.random)
+        self.component.update_shared(&self.partition.atoms[0, 0], self.partition.clusters,
+                                     self.partition.n_clusters, self.random)
+        return self.process.update(self.partition, self.iteration, self.random)
+
+    cdef int attempt_split_merges(self) except -1 nogil:
+        cdef int attempts = <int>(floor((self.iteration + 1) * self.split_merge_rate)
+                                  - floor(self.iteration * self.split_merge_rate))
+        if self.iteration < EARLY_ITERATIONS:
+            attempts = EARLY_ATTEMPTS
+        for _ in range(attempts):
+            self.split_merge.attempt()
+        return 0
+
+    cdef int record(self, Recorder recorder) except -1 nogil:
+        if recorder.n_draws == recorder.traces.shape[0]:
+            with gil:
+                raise ValueError("The recorder has no room for another draw.")
+        cdef double* traces = &recorder.traces[recorder.n_draws, 0]
+        cdef int j, n_traces = recorder.traces.shape[1], n_shared = self.component.shared.shape[0]
+        traces[0] = self.partition.n_clusters
+        self.complete_draw(traces + 1)
+        self.process.report(traces + 1 + self.n_own_traces)
+        for j in range(n_shared):
+            traces[n_traces - n_shared + j] = self.component.shared[j]
+
+        cdef double weight, rest = self.rest, squares = self.rest_squares
+        cdef double least = self.pooled_share * self.total_mass()
+        recorder.reserve(self.n_atoms)
+        for j in range(self.n_atoms):
+            weight = self.partition.weights[j]
+            if j < self.partition.n_clusters or weight > least:
+                recorder.add_atom(&self.partition.atoms[j, 0], weight, self.partition.counts[j])
+            else:
+                rest, squares = rest + weight, squares + weight * weight
+        recorder.add_rest(rest, square(rest) / squares, self.recording_random)
+        return recorder.finish_draw(self.partition)

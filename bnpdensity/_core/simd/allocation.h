@@ -1,0 +1,48 @@
+/* From a table of log-likelihoods to mixture densities and sampled atoms. */
+
+ROUTINE void column_max(const double *table, int atoms, int n, double *top)
+{
+    EACH_PADDED(i, n) top[i] = -1e300;
+    for (int j = 0; j < atoms; j++, table += LINE)
+        EACH_PADDED(i, n) top[i] = larger(table[i], top[i]);
+}
+
+/* The floor keeps products with the weights clear of the slow subnormal range. */
+ROUTINE void relative_exp(double *table, int atoms, int n, const double *top)
+{
+    for (int j = 0; j < atoms; j++, table += LINE)
+        EACH_PADDED(i, n) table[i] = exp_above(table[i] - top[i], -600.0);
+}
+
+ROUTINE void mix(const double *table, const double *weights, int atoms, int n, double *total)
+{
+    EACH_PADDED(i, n) total[i] = 0.0;
+    for (int j = 0; j < atoms; j++, table += LINE) {
+        double weight = weights[j];
+        EACH_PADDED(i, n) total[i] += weight * table[i];
+    }
+}
+
+/* Inverts each column's cumulative weights. A column with no weight gives `atoms`. */
+ROUTINE void pick(const double *table, const double *weights, int atoms, int n,
+                  const double *uniforms, double *picks)
+{
+    double left[LINE];
+    mix(table, weights, atoms, n, left);
+    EACH_PADDED(i, n) left[i] *= uniforms[i], picks[i] = 0.0;
+    for (int j = 0; j < atoms; j++, table += LINE) {
+        double weight = weights[j];
+        EACH_PADDED(i, n) {
+            left[i] -= weight * table[i];
+            picks[i] += left[i] >= 0.0 ? 1.0 : 0.0;
+        }
+    }
+}
+
+ROUTINE void mask(double *table, const double *levels, int atoms, int n, const double *slices)
+{
+    for (int j = 0; j < atoms; j++, table += LINE) {
+        double level = levels[j];
+        EACH_PADDED(i, n) table[i] = slices[i] < level ? table[i] : 0.0;
+    }
+}

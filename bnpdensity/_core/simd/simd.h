@@ -1,0 +1,66 @@
+/* The vector routines, compiled once per instruction set and chosen at run time.
+ *
+ * Unless it says "exactly n", a routine reads and writes n rounded up to a multiple of LANES, so
+ * every array carries that much padding. A "table" has one line per atom, LINE doubles apart,
+ * and one column per observation of a block.
+ */
+#ifndef BNP_SIMD_H
+#define BNP_SIMD_H
+#include <stddef.h>
+
+enum { LANES = 8, BLOCK = 128, LINE = BLOCK + LANES };
+
+/* mean^-1, log mean and shape of a gamma law, or of one side of a beta law. */
+typedef struct { double inverse, log_mean, shape; } Side;
+
+typedef struct {
+    const char *name;
+
+    void (*exp)(double *v, int n);
+    void (*log)(double *v, int n);
+    void (*log_add)(double *total, const double *v, int n); /* exactly n of total change */
+    double (*sum)(const double *v, ptrdiff_t n);            /* exactly n */
+    double (*centred_dot)(const double *x, double x0, const double *y, double y0, ptrdiff_t n);
+
+    void (*column_max)(const double *table, int atoms, int n, double *top);
+    void (*relative_exp)(double *table, int atoms, int n, const double *top);
+    void (*mix)(const double *table, const double *weights, int atoms, int n, double *total);
+    void (*pick)(const double *table, const double *weights, int atoms, int n,
+                 const double *uniforms, double *picks);
+    void (*mask)(double *table, const double *levels, int atoms, int n, const double *slices);
+
+    void (*normal)(const double *x, int n, double mean, double inverse_sd, double constant,
+                   double *out);
+    void (*laplace)(const double *x, int n, double mean, double rate, double constant,
+                    double *out);
+    void (*gamma)(const double *x, const double *log_x, int n, double mean, Side side,
+                  double constant, double *out);
+    void (*beta)(const double *x, const double *log_x, const double *log_1mx, int n, double mean,
+                 Side lower, Side upper, double constant, double *out);
+    void (*whitened_normal)(const double *x, ptrdiff_t stride, int dimension, int full, int n,
+                            const double *mean, const double *whitening, double constant,
+                            double *out);
+
+    /* Each gives the log of one tail at x, the accurate one, and whether it is the upper. */
+    void (*normal_tail)(const double *x, int n, double mean, double inverse_sd, double *tail,
+                        double *is_upper);
+    void (*laplace_tail)(const double *x, int n, double mean, double rate, double *tail,
+                         double *is_upper);
+    void (*gamma_tail)(const double *x, int n, double mean, Side side, double constant,
+                       double *tail, double *is_upper);
+    void (*beta_tail)(const double *x, int n, double mean, Side lower, Side upper,
+                      double constant, double *tail, double *is_upper);
+    void (*interval)(const double *left, const double *left_is_upper, const double *right,
+                     const double *right_is_upper, const double *log_width, int n, double *out);
+} Routines;
+
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_MSC_VER) && !defined(BNP_PORTABLE)
+#define BNP_X86 1
+extern const Routines bnp_avx512, bnp_avx2;
+#endif
+extern const Routines bnp_portable;
+
+/* The rank-th best routines that this processor runs, or NULL past the last. */
+const Routines *bnp_supported_routines(int rank);
+
+#endif

@@ -1,0 +1,28 @@
+from bnpdensity._core.components.component cimport Component
+from bnpdensity._core.partition cimport Partition
+from bnpdensity._core.processes.process cimport Process
+from bnpdensity._core.rows cimport Cluster, Rows, RowTable
+from bnpdensity._core.variates cimport Random
+
+
+cdef class SplitMerge:
+    cdef Partition partition
+    cdef Component component
+    cdef Process process
+    cdef Random random
+    cdef RowTable whole_table, first_table, second_table
+    cdef Cluster whole
+    cdef Cluster parts[2]
+    cdef int anchors[2]
+    cdef int[::1] members
+    cdef unsigned char[::1] sides
+    cdef double[:, ::1] atoms, moments
+
+    cdef int attempt(self) except -1 nogil
+    cdef int split(self) except -1 nogil
+    cdef int merge(self) except -1 nogil
+    cdef double total_appeal(self) noexcept nogil
+    cdef int choose(self, double appeal, int excluded) noexcept nogil
+    cdef double log_selection(self, double others, int first, int second) noexcept nogil
+    cdef void unite(self, int first, int second) noexcept nogil
+    cdef double deal(self, bint draws) noexcept nogil

@@ -1,0 +1,182 @@
+"""Split-merge moves for any prior and kernel, after Dahl and Newcomb (2022).
+
+A split deals a cluster's rows between two anchor rows in batches of growing size. Each batch is
+dealt by two atoms fitted to the rows before it, so the work is vectorised. Atoms for the new
+clusters come from `Component.propose`, which is exact for conjugate kernels.
+"""
+
+from libc.math cimport log, sqrt
+from libc.string cimport memcpy
+
+import numpy as np
+
+from bnpdensity._core.rows cimport append_row, run_of
+from bnpdensity._core.variates cimport exponential, index_below, uniform
+from bnpdensity._core.vector cimport BLOCK, LINE, simd
+
+# Lines of `atoms` and `moments`, after one for each part.
+cdef enum:
+    WHOLE = 2
+    BATCH = 3
+
+# Surplus clusters are what one-at-a-time moves remove slowest, so merges get most attempts.
+cdef double SPLIT_CHANCE = 0.25
+
+
+cdef class SplitMerge:
+    def __init__(self, Partition partition, Process process):
+        self.partition, self.component, self.process = partition, partition.component, process
+        self.whole_table = partition.table.blank()
+        self.first_table, self.second_table = partition.table.blank(), partition.table.blank()
+        self.members = np.zeros(partition.rows.count, np.intc)
+        self.sides = np.zeros(partition.rows.count, np.uint8)
+        self.atoms = np.zeros((WHOLE + 1, self.component.width))
+        self.moments = np.zeros((BATCH + 1, self.component.moments.size))
+
+    cdef int attempt(self) except -1 nogil:
+        if uniform(self.random) < SPLIT_CHANCE:
+            return self.split()
+        return self.merge() if self.partition.n_clusters > 1 else 0
+
+    cdef double total_appeal(self) noexcept nogil:
+        """A cluster is chosen in proportion to its appeal, the square root of its size."""
+        cdef double total = 0
+        cdef int j
+        for j in range(self.partition.n_clusters):
+            total += sqrt(self.partition.counts[j])
+        return total
+
+    cdef int choose(self, double appeal, int excluded) noexcept nogil:
+        cdef int j, chosen = 0
+        appeal *= uniform(self.random)
+        for j in range(self.partition.n_clusters):
+            if j != excluded and appeal >= 0:
+                chosen, appeal = j, appeal - sqrt(self.partition.counts[j])
+        return chosen
+
+    cdef double log_selection(self, double others, int first, int second) noexcept nogil:
+        """log of P(picking these clusters and anchors to merge) / P(picking the reverse split)."""
+        cdef double a = sqrt(first), b = sqrt(second), size = first + second
+        cdef double merging = (1 - SPLIT_CHANCE) / (a * b * (others + a + b) * (others + b))
+        cdef double splitting = SPLIT_CHANCE / (sqrt(size) * (size - 1) * (others + sqrt(size)))
+        return log(merging / splitting)
+
+    cdef int split(self) except -1 nogil:
+        cdef double appeal = self.total_appeal(), log_ratio
+        cdef int i, side, parent = self.choose(appeal, -1), new = self.partition.n_clusters
+        cdef int size = self.partition.counts[parent]
+        if size < 2:
+            return 0
+        self.partition.reserve(new + 1)
+        self.whole = self.partition.clusters[parent]
+        self.anchors[0] = index_below(self.random, size)
+        self.anchors[1] = (self.anchors[0] + 1 + index_below(self.random, size - 1)) % size
+        log_ratio = -self.deal(True)
+        cdef int moved = self.parts[1].rows.count
+        log_ratio += self.log_selection(appeal - sqrt(size), size - moved, moved)
+        log_ratio += self.process.log_split(self.partition, parent, moved, self.random)
+        log_ratio -= self.component.log_evidence(&self.partition.atoms[parent, 0], self.whole)
+        for side in range(2):
+            self.component.moments.measure(self.parts[side].rows, self.parts[side].moments)
+            self.component.propose(&self.atoms[side, 0], self.parts[side], self.random)
+            log_ratio += self.component.log_evidence(&self.atoms[side, 0], self.parts[side])
+        if not log_ratio > -exponential(self.random):
+            return 0
+        cdef const int* members = self.partition.members(parent)
+        for i in range(size):
+            self.partition.labels[members[i]] = new if self.sides[i] else parent
+        memcpy(&self.partition.atoms[parent, 0], &self.atoms[0, 0], self.atoms.strides[0])
+        memcpy(&self.partition.atoms[new, 0], &self.atoms[1, 0], self.atoms.strides[0])
+        self.partition.regroup(new + 1)
+        return 0
+
+    cdef int merge(self) except -1 nogil:
+        cdef double others = self.total_appeal(), log_ratio, level = -exponential(self.random)
+        cdef int i, kept = self.choose(others, -1)
+        others -= sqrt(self.partition.counts[kept])
+        cdef int gone = self.choose(others, kept)
+        others -= sqrt(self.partition.counts[gone])
+        self.unite(kept, gone)
+        self.component.propose(&self.atoms[WHOLE, 0], self.whole, self.random)
+        log_ratio = (
+            self.process.log_merge(self.partition, kept, gone)
+            - self.log_selection(others, self.partition.counts[kept], self.partition.counts[gone])
+            + self.component.log_evidence(&self.atoms[WHOLE, 0], self.whole)
+            - self.component.log_evidence(&self.partition.atoms[kept, 0],
+                                          self.partition.clusters[kept])
+            - self.component.log_evidence(&self.partition.atoms[gone, 0],
+                                          self.partition.clusters[gone]))
+        # The deal's probability only lowers the ratio, so distant clusters need no deal.
+        if not (log_ratio > level and log_ratio + self.deal(False) > level):
+            return 0
+        for i in range(self.whole.rows.count):
+            self.partition.labels[self.members[i]] = kept
+        memcpy(&self.partition.atoms[kept, 0], &self.atoms[WHOLE, 0], self.atoms.strides[0])
+        self.partition.regroup(self.partition.n_clusters)
+        return 0
+
+    cdef void unite(self, int first, int second) noexcept nogil:
+        """Make `whole` the two clusters' rows in their original order, and pick the anchors."""
+        cdef const int* left = self.partition.members(first)
+        cdef const int* right = self.partition.members(second)
+        cdef int n_left = self.partition.counts[first], n_right = self.partition.counts[second]
+        cdef int left_anchor = left[index_below(self.random, n_left)]
+        cdef int right_anchor = right[index_below(self.random, n_right)]
+        cdef int k, row, side, i = 0, j = 0
+        self.whole = Cluster(self.whole_table.rows, &self.moments[WHOLE, 0])
+        for k in range(n_left + n_right):
+            side = right[j] < left[i] if i < n_left and j < n_right else i == n_left
+            row = (right + j if side else left + i)[0]
+            i, j = i + 1 - side, j + side
+            self.members[k], self.sides[k] = row, side
+            if row == left_anchor or row == right_anchor:
+                self.anchors[side] = k
+            append_row(&self.whole.rows, self.partition.rows, row, self.partition.n_features)
+        memcpy(self.whole.moments, self.partition.clusters[first].moments, self.moments.strides[0])
+        self.component.moments.pool(self.whole.moments, self.partition.clusters[second].moments)
+
+    cdef double deal(self, bint draws) noexcept nogil:
+        """Fill `parts` by drawing `sides` or by following them; return the deal's log chance."""
+        cdef double table[2 * LINE]
+        cdef double top[LINE]
+        cdef double chances[LINE]
+        cdef double weights[2]
+        cdef int fitted[2]
+        cdef double first, second, total = 0
+        cdef int i, k, side, done = 0, refit_at = 0, dimension = self.component.moments.dimension
+        cdef Rows batch, rows = self.whole.rows
+        self.parts[0] = Cluster(self.first_table.rows, &self.moments[0, 0])
+        self.parts[1] = Cluster(self.second_table.rows, &self.moments[1, 0])
+        for side in range(2):  # each part starts as its anchor, with a quarter of the variance
+            self.component.moments.measure(run_of(rows, self.anchors[side], 1),
+                                           self.parts[side].moments)
+            for k in range(1 + dimension, self.component.moments.size):
+                self.parts[side].moments[k] = 0.25 * self.whole.moments[k] / rows.count
+            fitted[side] = 0
+        while done < rows.count:
+            if done == refit_at:
+                refit_at += max(done // 4, 8)
+                for side in range(2):
+                    self.component.moments.measure(
+                        run_of(self.parts[side].rows, fitted[side], rows.count),
+                        &self.moments[BATCH, 0])
+                    self.component.moments.pool(self.parts[side].moments, &self.moments[BATCH, 0])
+                    self.component.estimate(&self.atoms[side, 0], self.parts[side].moments)
+                    fitted[side] = self.parts[side].rows.count
+                    weights[side] = fitted[side] + 1
+            batch = run_of(rows, done, min(refit_at - done, BLOCK))
+            self.component.fill_table(&self.atoms[0, 0], 2, batch, table, top)
+            for i in range(batch.count):
+                k = done + i
+                first = weights[0] * table[i] + 1e-250
+                second = weights[1] * table[LINE + i] + 1e-250
+                if k == self.anchors[0] or k == self.anchors[1]:
+                    first, second = k == self.anchors[0], k == self.anchors[1]
+                if draws:
+                    self.sides[k] = uniform(self.random) * (first + second) >= first
+                chances[i] = (second if self.sides[k] else first) / (first + second)
+                append_row(&self.parts[self.sides[k]].rows, rows, k, self.partition.n_features)
+            simd.log(chances, batch.count)
+            total += simd.sum(chances, batch.count)
+            done += batch.count
+        return total

@@ -1,0 +1,45 @@
+cdef extern from "simd/simd.h" nogil:
+    enum:
+        LANES
+        BLOCK
+        LINE
+
+    ctypedef struct Side:
+        double inverse, log_mean, shape
+
+    ctypedef struct Routines:
+        const char* name
+
+        void exp(double*, int) nogil
+        void log(double*, int) nogil
+        void log_add(double*, const double*, int) nogil
+        double sum(const double*, Py_ssize_t) nogil
+        double centred_dot(const double*, double, const double*, double, Py_ssize_t) nogil
+
+        void column_max(const double*, int, int, double*) nogil
+        void relative_exp(double*, int, int, const double*) nogil
+        void mix(const double*, const double*, int, int, double*) nogil
+        void pick(const double*, const double*, int, int, const double*, double*) nogil
+        void mask(double*, const double*, int, int, const double*) nogil
+
+        void normal(const double*, int, double, double, double, double*) nogil
+        void laplace(const double*, int, double, double, double, double*) nogil
+        void gamma(const double*, const double*, int, double, Side, double, double*) nogil
+        void beta(const double*, const double*, const double*, int, double, Side, Side, double,
+                  double*) nogil
+        void whitened_normal(const double*, Py_ssize_t, int, int, int, const double*,
+                             const double*, double, double*) nogil
+
+        void normal_tail(const double*, int, double, double, double*, double*) nogil
+        void laplace_tail(const double*, int, double, double, double*, double*) nogil
+        void gamma_tail(const double*, int, double, Side, double, double*, double*) nogil
+        void beta_tail(const double*, int, double, Side, Side, double, double*, double*) nogil
+        void interval(const double*, const double*, const double*, const double*, const double*,
+                      int, double*) nogil
+
+    const Routines* bnp_supported_routines(int rank)
+
+cdef const Routines* simd
+
+cdef object aligned_zeros(Py_ssize_t lines, Py_ssize_t length)
+cdef object enlarged(object array, Py_ssize_t lines)
