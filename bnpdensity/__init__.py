@@ -1,0 +1,91 @@
+"""Bayesian nonparametric density estimation and clustering."""
+
+from typing import TYPE_CHECKING, Any
+
+from bnpdensity import datasets, kernels, priors, tilts
+from bnpdensity.api.elicitation import (
+    calibrate,
+    expected_number_of_components_Dirichlet,
+    expected_number_of_components_stable,
+    plot_prior_number_of_components,
+)
+from bnpdensity.api.fitting import fit_grid, fit_mixture
+from bnpdensity.api.inspection import (
+    GOFplots,
+    as_mcmc,
+    compute_optimal_clustering,
+    cpo,
+    plot,
+    plot_clustering_and_CDF,
+    summary,
+    traceplot,
+)
+from bnpdensity.api.nrmi import (
+    MixNRMI1,
+    MixNRMI1cens,
+    MixNRMI2,
+    MixNRMI2cens,
+    multMixNRMI1,
+    multMixNRMI1cens,
+    multMixNRMI2,
+    multMixNRMI2cens,
+)
+from bnpdensity.api.other_priors import MixDGP, MixEpsNGG, MixPK
+from bnpdensity.api.pitman_yor import MixPY1, MixPY2
+from bnpdensity.api.validation import cross_validate
+from bnpdensity.inputs.files import read_data
+from bnpdensity.posterior.diagnostics import autocorrelation_time
+from bnpdensity.posterior.fit import Fit, load
+
+if TYPE_CHECKING:
+    from bnpdensity.api.estimator import NonparametricMixture as NonparametricMixture
+
+__version__ = "0.1.0"
+
+# NonparametricMixture is left out, so that `import *` does not need scikit-learn.
+__all__ = [
+    "Fit",
+    "GOFplots",
+    "MixDGP",
+    "MixEpsNGG",
+    "MixNRMI1",
+    "MixNRMI1cens",
+    "MixNRMI2",
+    "MixNRMI2cens",
+    "MixPK",
+    "MixPY1",
+    "MixPY2",
+    "as_mcmc",
+    "autocorrelation_time",
+    "calibrate",
+    "compute_optimal_clustering",
+    "cpo",
+    "cross_validate",
+    "datasets",
+    "expected_number_of_components_Dirichlet",
+    "expected_number_of_components_stable",
+    "fit_grid",
+    "fit_mixture",
+    "kernels",
+    "load",
+    "multMixNRMI1",
+    "multMixNRMI1cens",
+    "multMixNRMI2",
+    "multMixNRMI2cens",
+    "plot",
+    "plot_clustering_and_CDF",
+    "plot_prior_number_of_components",
+    "priors",
+    "read_data",
+    "summary",
+    "tilts",
+    "traceplot",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "NonparametricMixture":
+        from bnpdensity.api.estimator import NonparametricMixture
+
+        return NonparametricMixture
+    raise AttributeError(f"module 'bnpdensity' has no attribute {name!r}")

@@ -2,6 +2,8 @@
 
 from libc.math cimport INFINITY, exp, isfinite
 
+import numpy as np
+
 from bnpdensity._core.special cimport logistic
 
 
@@ -17,8 +19,12 @@ cdef class Curve:
         self.low_slope = (self.at(low + 0.01) - self.at(low)) / 0.01
         self.high_slope = (self.at(high) - self.at(high - 0.01)) / 0.01
 
-    def __call__(self, double x):
-        return self.at(x)
+    def __call__(self, const double[::1] points):
+        cdef double[::1] values = np.empty(points.shape[0])
+        cdef Py_ssize_t i
+        for i in range(points.shape[0]):
+            values[i] = self.at(points[i])
+        return np.asarray(values)
 
     cdef double at(self, double x) noexcept nogil:
         cdef Py_ssize_t piece = 0, end = self.edges.shape[0] - 1, middle, k

@@ -12,6 +12,7 @@ cdef class Partition:
     """Starts from `labels`, with each atom estimated from its cluster unless `parameters` gives it.
 
     A tag is a number that stays with its cluster through renumbering: its stick, for instance.
+    By default it is the cluster's rank by size.
     """
 
     def __init__(self, Component component, RowTable table, labels, parameters=None, tags=None,
@@ -30,7 +31,8 @@ cdef class Partition:
         self.weights, self.cluster_storage = np.zeros(0), np.zeros(0, np.uint8)
         self.counts, self.tags = np.zeros(0, np.intc), np.zeros(0, np.intc)
         self.reserve(slots)
-        np.asarray(self.tags)[:slots] = np.arange(slots) if tags is None else tags
+        np.asarray(self.tags)[:slots] = tags if tags is not None else (
+            np.argsort(np.argsort(-np.bincount(labels), kind="stable")))
         if parameters is not None:
             np.asarray(self.atoms)[:slots, : component.n_parameters] = parameters
         self.regroup(slots)

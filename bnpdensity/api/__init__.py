@@ -1,0 +1,1 @@
+"""The public functions, which translate their arguments into a prior and a kernel."""

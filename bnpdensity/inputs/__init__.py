@@ -1,0 +1,1 @@
+"""Checking what users pass in: arguments, arrays, censored rows and files."""

@@ -1,0 +1,27 @@
+"""Kernels: a family of component densities together with a base measure for its parameters.
+
+A hyperparameter that is left out is set from the data, so that a change of units changes nothing
+else. `LocationScale` and `CommonScale` keep R's defaults instead, which do have units.
+"""
+
+from bnpdensity.kernels.kernel import Kernel
+from bnpdensity.kernels.mean_sd import CommonScale, LocationScale
+from bnpdensity.kernels.multivariate import NormalInverseGamma, NormalInverseWishart
+from bnpdensity.kernels.normal import (
+    HierarchicalCommonVariance,
+    HierarchicalNormal,
+    NormalKnownVariance,
+    NormalLogGamma,
+)
+
+__all__ = [
+    "CommonScale",
+    "HierarchicalCommonVariance",
+    "HierarchicalNormal",
+    "Kernel",
+    "LocationScale",
+    "NormalInverseGamma",
+    "NormalInverseWishart",
+    "NormalKnownVariance",
+    "NormalLogGamma",
+]

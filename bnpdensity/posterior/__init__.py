@@ -1,0 +1,1 @@
+"""The fitted model and all that is computed from its draws."""

@@ -1,0 +1,8 @@
+"""Priors on the mixture's weights."""
+
+from bnpdensity.priors.dgp import DGP
+from bnpdensity.priors.eps_ngg import EpsNGG
+from bnpdensity.priors.prior import Prior
+from bnpdensity.priors.urns import NGG, PitmanYor, StablePK
+
+__all__ = ["DGP", "NGG", "EpsNGG", "PitmanYor", "Prior", "StablePK"]

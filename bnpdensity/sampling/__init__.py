@@ -1,0 +1,1 @@
+"""The driver: chains, seeds, burn-in, thinning, progress and interrupts."""

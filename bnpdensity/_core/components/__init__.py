@@ -1,0 +1,1 @@
+"""Kernels with their base measures."""

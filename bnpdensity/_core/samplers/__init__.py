@@ -1,0 +1,1 @@
+"""Allocation schemes, one for each way of handling the weights."""

@@ -9,7 +9,7 @@ from bnpdensity._core.variates cimport Random
 
 cdef class Sampler:
     cdef Partition partition
-    cdef Component component
+    cdef readonly Component component
     cdef Process process
     cdef SplitMerge split_merge
     cdef readonly Ordinates ordinates

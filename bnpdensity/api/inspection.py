@@ -1,0 +1,140 @@
+"""R's functions on a fit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bnpdensity.inputs.arguments import Floats, one_of
+from bnpdensity.posterior.export import mcmc_frames
+from bnpdensity.posterior.fit import Fit
+from bnpdensity.posterior.summary import Summary
+
+
+def checked_fit(fit: Any) -> Fit:
+    """Raise unless `fit` is a `Fit`."""
+    if not isinstance(fit, Fit):
+        raise TypeError(f"fit must be what a fitting function returns, not {type(fit).__name__}.")
+    return fit
+
+
+def cpo(fit: Fit) -> Floats:
+    """Return each row's conditional predictive ordinate; see `Fit.cpo`."""
+    return checked_fit(fit).cpo()
+
+
+def summary(fit: Fit, number_of_clusters: bool = False) -> Summary:
+    """Summarise a fit; see `Fit.summary`."""
+    return checked_fit(fit).summary(number_of_clusters)
+
+
+def plot(fit: Fit, *, ax: Any = None) -> Any:
+    """Plot the data with the mean density and its band; see `Fit.plot`."""
+    return checked_fit(fit).plot(ax=ax)
+
+
+def as_mcmc(fit: Fit, thinning_to: int = 1000) -> list[pd.DataFrame]:
+    """Return the monitored quantities of each chain.
+
+    Parameters
+    ----------
+    fit : Fit
+    thinning_to : int, default 1000
+        The most draws to take from a chain, evenly spaced.
+
+    Returns
+    -------
+    list of DataFrame
+        One per chain, indexed by iteration. The columns are ``ncomp`` (the number of clusters),
+        ``Sigma`` (a common scale), ``Latent_variable`` (U) and the prior's random parameters, as
+        far as the model has them, and ``log_likelihood``: that of the data under the draw's
+        mixture.
+    """
+    return mcmc_frames(checked_fit(fit), thinning_to)
+
+
+def compute_optimal_clustering(
+    fit: Fit, method: str = "GreedyEPL", loss_type: str = "VI"
+) -> np.ndarray:
+    """Return the partition with the least posterior expected loss; see `Fit.clustering`.
+
+    Parameters
+    ----------
+    fit : Fit
+    method : {"GreedyEPL", "SALSO"}, default "GreedyEPL"
+        Both names run the same search.
+    loss_type : {"VI", "B", "Binder", "NVI", "NID"}, default "VI"
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        Labels from 0.
+    """
+    one_of("method", method, ("GreedyEPL", "SALSO"))
+    loss = one_of("loss_type", loss_type, ("VI", "B", "Binder", "NVI", "NID"))
+    return checked_fit(fit).clustering(loss)
+
+
+def traceplot(fit: Fit, *, ax: Any = None) -> np.ndarray:
+    """Plot each quantity of `as_mcmc` against the iteration, with a line for each chain.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax : array of Axes, optional
+        One for each quantity.
+
+    Returns
+    -------
+    ndarray of Axes
+    """
+    from bnpdensity.plots import chains
+
+    return chains.traces(as_mcmc(fit), ax)
+
+
+def GOFplots(
+    fit: Fit, qq_plot: bool = False, thinning_to: int = 500, *, ax: Any = None
+) -> np.ndarray:
+    """Compare a univariate fit with its data: density, CDF, P-P and, optionally, Q-Q panels.
+
+    Censored data are shown through the Turnbull estimate.
+
+    Parameters
+    ----------
+    fit : Fit
+    qq_plot : bool, default False
+    thinning_to : int, default 500
+        The most draws to use for the last three panels.
+    ax : array of Axes, optional
+        One for each panel.
+
+    Returns
+    -------
+    ndarray of Axes
+    """
+    from bnpdensity.plots import distribution
+
+    return distribution.goodness_of_fit(checked_fit(fit), qq_plot, thinning_to, ax)
+
+
+def plot_clustering_and_CDF(
+    fit: Fit, clustering: Any, label_vector: Any = None, *, ax: Any = None
+) -> Any:
+    """Plot a univariate fit's CDF, with the observations along it coloured by cluster.
+
+    Parameters
+    ----------
+    fit : Fit
+    clustering : array_like of shape (n,)
+    label_vector : array_like of shape (n,), optional
+        A text to write beside each observation.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+    """
+    from bnpdensity.plots import distribution
+
+    return distribution.clusters_on_cdf(checked_fit(fit), clustering, label_vector, ax)

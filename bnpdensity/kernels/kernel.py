@@ -1,0 +1,64 @@
+"""What every kernel provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from bnpdensity._core.components.component import Component
+from bnpdensity.inputs.arguments import Floats, settle
+from bnpdensity.inputs.observations import Observations
+from bnpdensity.kernels.families import FAMILIES, Family
+
+
+class Kernel(ABC):
+    """The base class of kernels, each a frozen dataclass.
+
+    Its methods serve the package and are not part of the public interface. As written here they
+    suit a univariate kernel whose atoms are (mean, sd).
+    """
+
+    _is_conjugate: ClassVar[bool] = False
+    _is_multivariate: ClassVar[bool] = False
+
+    @property
+    def _family(self) -> Family:
+        return FAMILIES["normal"]
+
+    @property
+    def _scale_floor(self) -> float | None:
+        """The resolved `min_scale`, if the kernel has one."""
+        return getattr(self, "min_scale", None)
+
+    @abstractmethod
+    def _resolve(self, data: Observations) -> "Kernel":
+        """Check the kernel against the data, and return it with every hyperparameter set."""
+
+    @abstractmethod
+    def _component(self, n_rows: int) -> Component:
+        """Build the compiled form of a resolved kernel, for one chain on so many rows."""
+
+    def _means_and_sds(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Return two arrays of shape (atoms, d)."""
+        means, sds = np.hsplit(parameters, 2)
+        return means, sds
+
+    def _marginal(self, parameters: Floats, columns: Sequence[int]) -> tuple["Kernel", Floats]:
+        """Return a kernel and atoms for some of the columns."""
+        return self, parameters
+
+    def _draw(self, parameters: Floats, random: np.random.Generator) -> Floats:
+        """Draw a row from each atom."""
+        return self._family.draw(random, *self._means_and_sds(parameters))
+
+    def _check_given(self, **checks: Callable[[str, Any], Any]) -> None:
+        """Check each named hyperparameter that is not None."""
+        given = {name: getattr(self, name) for name in checks if getattr(self, name) is not None}
+        settle(self, **{name: checks[name](name, value) for name, value in given.items()})
+
+    def _with_defaults(self: Any, **defaults: Any) -> Self:
+        """Return a copy in which each hyperparameter that is None takes its default."""
+        missing = {name: value for name, value in defaults.items() if getattr(self, name) is None}
+        return replace(self, **missing)

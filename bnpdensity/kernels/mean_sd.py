@@ -1,0 +1,224 @@
+"""The kernels of MixNRMI1 and MixNRMI2 (Barrios et al. 2013, section 4)."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
+
+from bnpdensity._core.components import locations, mean_sd, scales
+from bnpdensity._core.components.component import Component
+from bnpdensity.inputs.arguments import flag, positive, real, settle
+from bnpdensity.inputs.observations import REAL_LINE, Observations
+from bnpdensity.kernels.families import FAMILIES, Family
+from bnpdensity.kernels.kernel import Kernel
+from bnpdensity.kernels.names import distribution_name
+from bnpdensity.kernels.scale_floor import automatic_floor, checked_floor
+from bnpdensity.notices import warn
+
+LOCATION_BASES = ("normal", "gamma", "beta")
+STUDENT_FREEDOM = {"half-Cauchy": 1, "half-student": 10}
+SCALE_BASES = ("gamma", "lognormal", "half-normal", "uniform", "truncated normal", *STUDENT_FREEDOM)
+TRUNCATED_NORMAL_START = 0.1
+
+# How far the data may be from the prior's units before a fit warns.
+MAX_SCALE_RATIO = 50
+MAX_CENTRE_IN_SDS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class _MeanSd(Kernel):
+    """Standardising the data is the same as moving the prior to their `origin` and `unit`."""
+
+    min_scale: float | str | None = "auto"
+    standardize: bool = False
+    origin: float = field(default=0.0, repr=False)
+    unit: float = field(default=1.0, repr=False)
+
+    _location_argument: ClassVar[str]
+    _scale_arguments: ClassVar[str]
+
+    def __post_init__(self: Any) -> None:
+        location = distribution_name(self._location_argument, self._location, LOCATION_BASES)
+        settle(
+            self,
+            distr_k=distribution_name("distr_k", self.distr_k, FAMILIES),
+            min_scale=checked_floor(self.min_scale),
+            standardize=flag("standardize", self.standardize),
+            **{self._location_argument: location},
+        )
+        self._check_given(delta_S=positive, origin=real, unit=positive)
+        if self.standardize and self._has_unit_interval:
+            raise ValueError(
+                "standardize=True does not apply to the beta kernel or base, whose units are "
+                f"fixed. Set {self._scale_arguments} to suit the data instead."
+            )
+
+    @property
+    def _family(self: Any) -> Family:
+        return FAMILIES[self.distr_k]
+
+    @property
+    def _location(self) -> str:
+        return getattr(self, self._location_argument)
+
+    @property
+    def _has_unit_interval(self) -> bool:
+        return "beta" in (self._family.name, self._location)
+
+    @property
+    @abstractmethod
+    def _typical_scale(self) -> float:
+        """What the prior takes a standard deviation to be, in its own units."""
+
+    @abstractmethod
+    def _scale_base(self: Any) -> scales.ScaleBase: ...
+
+    def _resolve(self, data: Observations) -> Self:
+        centre, spread = float(data.centre[0]), float(data.spread[0])
+        kernel = self._with_defaults(min_scale=automatic_floor(data))
+        if self.standardize:
+            shifts = self._family.support == REAL_LINE and self._location == "normal"
+            kernel = replace(kernel, origin=centre if shifts else 0.0, unit=spread)
+        else:
+            self._warn_about_units(centre, spread)
+        least = kernel._scale_base().lower
+        if self._family.name == "beta" and least > 0.49:
+            raise ValueError(
+                f"The scale prior starts at {least:g}, but a beta kernel's sd is below 0.5. Lower "
+                f"min_scale or {self._scale_arguments}."
+            )
+        return kernel
+
+    def _warn_about_units(self, centre: float, spread: float) -> None:
+        if not 1 / MAX_SCALE_RATIO < spread / self._typical_scale < MAX_SCALE_RATIO:
+            problem = (
+                f"The data's standard deviation is {spread:.3g}, but the prior's scale is about "
+                f"{self._typical_scale:.3g}"
+            )
+        elif abs(centre) > MAX_CENTRE_IN_SDS * spread and not self._has_unit_interval:
+            problem = (
+                f"The data's mean is {abs(centre) / spread:.3g} standard deviations from the "
+                "prior's centre, 0"
+            )
+        else:
+            return
+        mend = "Set" if self._has_unit_interval else "Pass standardize=True, or set"
+        warn(f"{problem}, so the fit may mislead. {mend} {self._scale_arguments} to suit the data.")
+
+    def _location_base(self) -> locations.LocationBase:
+        if self._location == "normal":
+            return locations.NormalLocation(self.origin, self.unit, 0.01, 0.1, 0.1 * self.unit**2)
+        if self._location == "gamma":
+            return locations.ExponentialLocation(0.01, 0.01 * self.unit)
+        return locations.BetaLocation(0.01, 0.01)
+
+
+@dataclass(frozen=True)
+class CommonScale(_MeanSd):
+    """Components with their own means and one standard deviation: the kernel of `MixNRMI1`.
+
+    Parameters
+    ----------
+    distr_k, distr_p0, asigma, bsigma, delta_S, min_scale, standardize
+        As in `MixNRMI1`.
+    """
+
+    distr_k: str | int = "normal"
+    distr_p0: str | int = "normal"
+    asigma: float = 0.5
+    bsigma: float = 0.5
+    delta_S: float = field(default=3, repr=False)
+
+    _location_argument = "distr_p0"
+    _scale_arguments = "asigma and bsigma"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle(self, asigma=positive("asigma", self.asigma), bsigma=positive("bsigma", self.bsigma))
+
+    @property
+    def _typical_scale(self) -> float:
+        return self.asigma / self.bsigma
+
+    def _scale_base(self: Any) -> scales.ScaleBase:
+        return scales.GammaScale(self.asigma, self.bsigma / self.unit, self.min_scale)
+
+    def _component(self, n_rows: int) -> Component:
+        # A small start keeps the first clusters apart; a large one would merge them for good.
+        start = 0.1 * min(self._typical_scale * self.unit, 1 if self._has_unit_interval else 1e100)
+        return mean_sd.CommonSd(
+            self._family.compiled(), self._location_base(), self._scale_base(), self.delta_S, start
+        )
+
+
+@dataclass(frozen=True)
+class LocationScale(_MeanSd):
+    """Components with their own means and standard deviations: the kernel of `MixNRMI2`.
+
+    Parameters
+    ----------
+    distr_k, distr_py0, distr_pz0, mu_pz0, sigma_pz0, delta_S, kappa, min_scale, standardize
+        As in `MixNRMI2`.
+    """
+
+    distr_k: str | int = "normal"
+    distr_py0: str | int = "normal"
+    distr_pz0: str | int = "gamma"
+    mu_pz0: float = 3
+    sigma_pz0: float = math.sqrt(10)
+    delta_S: float = field(default=4, repr=False)
+    kappa: float = field(default=2, repr=False)
+
+    _location_argument = "distr_py0"
+    _scale_arguments = "mu_pz0 and sigma_pz0"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        base = distribution_name("distr_pz0", self.distr_pz0, SCALE_BASES)
+        settle(
+            self,
+            distr_pz0=base,
+            mu_pz0=(positive if base in ("gamma", "lognormal") else real)("mu_pz0", self.mu_pz0),
+            sigma_pz0=positive("sigma_pz0", self.sigma_pz0),
+            kappa=positive("kappa", self.kappa),
+        )
+        if base == "uniform" and not 0 <= self.mu_pz0 < self.sigma_pz0:
+            raise ValueError(
+                "For the uniform scale base, mu_pz0 and sigma_pz0 are its bounds, so they need "
+                f"0 <= mu_pz0 < sigma_pz0; they are {self.mu_pz0:g} and {self.sigma_pz0:g}."
+            )
+
+    @property
+    def _typical_scale(self) -> float:
+        if self.distr_pz0 in ("gamma", "lognormal"):
+            return self.mu_pz0
+        return max(self.mu_pz0, 0) + self.sigma_pz0 / 2
+
+    def _scale_base(self: Any) -> scales.ScaleBase:
+        mu, sigma, lower = self.mu_pz0 * self.unit, self.sigma_pz0 * self.unit, self.min_scale
+        if self.distr_pz0 == "gamma":
+            return scales.GammaScale((mu / sigma) ** 2, mu / sigma**2, lower)
+        if self.distr_pz0 == "lognormal":
+            log_variance = math.log1p((sigma / mu) ** 2)
+            return scales.LognormalScale(math.log(mu) - log_variance / 2, log_variance**0.5, lower)
+        if self.distr_pz0 in STUDENT_FREEDOM:
+            return scales.StudentScale(mu, sigma, lower, STUDENT_FREEDOM[self.distr_pz0])
+        if self.distr_pz0 == "truncated normal":
+            lower = max(lower, TRUNCATED_NORMAL_START * self.unit)
+        if self.distr_pz0 != "uniform":
+            return scales.NormalScale(mu, sigma, lower)
+        if lower >= sigma:
+            raise ValueError(
+                f"The scale floor, {lower:g}, is above the uniform base's upper bound, {sigma:g}. "
+                "Raise sigma_pz0, lower min_scale or pass standardize=True."
+            )
+        return scales.UniformScale(max(mu, lower), sigma)
+
+    def _component(self, n_rows: int) -> Component:
+        return mean_sd.VaryingSd(
+            self._family.compiled(),
+            self._location_base(),
+            self._scale_base(),
+            self.delta_S,
+            self.kappa,
+        )

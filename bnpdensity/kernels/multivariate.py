@@ -1,0 +1,190 @@
+"""The conjugate normal kernels, for one column or several."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from bnpdensity._core.components.component import Component
+from bnpdensity._core.components.diagonal_normal import DiagonalNormal
+from bnpdensity._core.components.full_normal import FullNormal
+from bnpdensity.inputs.arguments import Floats, positive, real, reals, settle
+from bnpdensity.inputs.arrays import float_array
+from bnpdensity.inputs.observations import Observations
+from bnpdensity.kernels.kernel import Kernel
+
+# By default a component's variance has prior mean a tenth of the data's, with shape 2, and the
+# components' means have twice the data's variance.
+DEFAULT_VARIANCE_SHARE = 0.1
+DEFAULT_K0 = 0.05
+DEFAULT_SHAPE = 2.0
+
+MAX_DEFAULT_FULL_COLUMNS = 12
+MAX_FULL_COLUMNS = 200
+
+
+def default_kernel(data: Observations) -> Kernel:
+    """Return full covariances for a few columns, and diagonal ones for one or many."""
+    is_full = 1 < data.dimension <= MAX_DEFAULT_FULL_COLUMNS
+    return NormalInverseWishart() if is_full else NormalInverseGamma()
+
+
+@dataclass(frozen=True)
+class NormalInverseGamma(Kernel):
+    """Normal components with variance ~ InvGamma(a0, b0) and mean ~ N(m0, variance / k0).
+
+    On a matrix the columns are independent within a component: its covariance is diagonal.
+
+    Parameters
+    ----------
+    m0 : float or array_like of shape (d,), default: the data's means
+    k0 : float, default 0.05
+    a0 : float, default 2
+    b0 : float or array_like of shape (d,), default: a tenth of the data's variances
+    """
+
+    m0: Any = None
+    k0: float | None = None
+    a0: float | None = None
+    b0: Any = None
+
+    _is_conjugate = _is_multivariate = True
+
+    def __post_init__(self) -> None:
+        self._check_given(
+            m0=_per_column, k0=positive, a0=positive, b0=lambda *pair: _per_column(*pair, 0)
+        )
+
+    def _resolve(self, data: Observations) -> Self:
+        kernel = self._with_defaults(
+            m0=data.centre,
+            k0=DEFAULT_K0,
+            a0=DEFAULT_SHAPE,
+            b0=DEFAULT_VARIANCE_SHARE * data.spread**2,
+        )
+        return replace(
+            kernel, m0=_spread_over("m0", kernel.m0, data), b0=_spread_over("b0", kernel.b0, data)
+        )
+
+    def _component(self: Any, n_rows: int) -> Component:
+        m0, b0 = np.atleast_1d(self.m0, self.b0)
+        return DiagonalNormal(m0, self.k0, self.a0, b0, n_rows)
+
+    def _marginal(self, parameters: Floats, columns: Sequence[int]) -> tuple[Kernel, Floats]:
+        return _diagonal_atoms(*self._means_and_sds(parameters), columns)
+
+
+@dataclass(frozen=True)
+class NormalInverseWishart(Kernel):
+    """Normal components with covariance ~ InvWishart(nu0, Psi0), mean ~ N(m0, covariance / k0).
+
+    Parameters
+    ----------
+    m0 : float or array_like of shape (d,), default: the data's means
+    k0 : float, default 0.05
+    nu0 : float, default d + 3
+        Above d - 1.
+    Psi0 : array_like of shape (d, d), default: diagonal, a fifth of the data's variances
+        Symmetric and positive definite. The prior mean of a covariance is Psi0 / (nu0 - d - 1).
+    """
+
+    m0: Any = None
+    k0: float | None = None
+    nu0: float | None = None
+    Psi0: Any = None
+
+    _is_conjugate = _is_multivariate = True
+
+    def __post_init__(self) -> None:
+        self._check_given(m0=_per_column, k0=positive, nu0=positive)
+        if self.Psi0 is not None:
+            settle(self, Psi0=_scale_matrix(self.Psi0))
+
+    def _resolve(self, data: Observations) -> Kernel:
+        d = data.dimension
+        if d > MAX_FULL_COLUMNS:
+            raise ValueError(
+                f"x has {d:,} columns, and NormalInverseWishart takes at most {MAX_FULL_COLUMNS}. "
+                "Use NormalInverseGamma, or fewer columns."
+            )
+        kernel: Any = self._with_defaults(
+            m0=data.centre,
+            k0=DEFAULT_K0,
+            nu0=2 * DEFAULT_SHAPE + d - 1,
+            Psi0=np.diag(2 * DEFAULT_VARIANCE_SHARE * data.spread**2),
+        )
+        real(f"nu0, for {d} columns,", kernel.nu0, d - 1)
+        if (size := len(kernel.Psi0)) != d:
+            raise ValueError(f"Psi0 is {size} × {size}, but x has {d} columns; they must match.")
+        if d == 1:
+            scalar = NormalInverseGamma(kernel.m0, kernel.k0, kernel.nu0 / 2, kernel.Psi0[0][0] / 2)
+            return scalar._resolve(data)
+        return replace(kernel, m0=_spread_over("m0", kernel.m0, data))
+
+    def _component(self: Any, n_rows: int) -> Component:
+        return FullNormal(np.array(self.m0), self.k0, self.nu0, np.array(self.Psi0), n_rows)
+
+    def _means_and_roots(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Return the means, and matrices L for which the covariances are L Lᵀ."""
+        d = len(self.m0)
+        whitening = np.zeros((len(parameters), d, d))
+        whitening[:, *np.tril_indices(d)] = parameters[:, d:]
+        roots = np.zeros_like(whitening)
+        for r in range(d):  # forward substitution, for all atoms at once
+            row = np.eye(d)[r] - np.einsum("ac,ack->ak", whitening[:, r, :r], roots[:, :r])
+            roots[:, r] = row / whitening[:, r, r, None]
+        return parameters[:, :d], roots
+
+    def _means_and_sds(self, parameters: Floats) -> tuple[Floats, Floats]:
+        means, roots = self._means_and_roots(parameters)
+        return means, np.linalg.norm(roots, axis=2)
+
+    def _marginal(self, parameters: Floats, columns: Sequence[int]) -> tuple[Kernel, Floats]:
+        if (size := len(columns)) == 1:
+            return _diagonal_atoms(*self._means_and_sds(parameters), columns)
+        means, roots = self._means_and_roots(parameters)
+        # QR gives the Cholesky factor without forming the covariance, whose rounding can lose it.
+        upper = np.linalg.qr(roots[:, columns].mT, mode="r")
+        upper *= np.sign(np.diagonal(upper, axis1=1, axis2=2))[..., None]
+        whitening = np.linalg.inv(upper).mT[:, *np.tril_indices(size)]
+        kernel = NormalInverseWishart(np.zeros(size), 1, size, np.eye(size))
+        return kernel, np.hstack([means[:, columns], whitening])
+
+    def _draw(self, parameters: Floats, random: np.random.Generator) -> Floats:
+        means, roots = self._means_and_roots(parameters)
+        return means + np.einsum("arc,ac->ar", roots, random.standard_normal(means.shape))
+
+
+def _diagonal_atoms(means: Floats, sds: Floats, columns: Sequence[int]) -> tuple[Kernel, Floats]:
+    """Return atoms with a kernel that evaluates them; its base measure plays no part."""
+    ones = np.ones(len(columns))
+    return NormalInverseGamma(ones, 1, 1, ones), np.hstack([means[:, columns], sds[:, columns]])
+
+
+def _per_column(name: str, value: Any, *interval: float) -> float | tuple[float, ...]:
+    values = reals(name, value, *interval)
+    return values[0] if len(values) == 1 else values
+
+
+def _spread_over(name: str, value: Any, data: Observations) -> Floats:
+    if np.size(value) not in (1, data.dimension):
+        raise ValueError(
+            f"{name} has {np.size(value)} entries, but x has {data.dimension} column(s); give one "
+            "number, or one for each column."
+        )
+    return np.broadcast_to(value, data.dimension)
+
+
+def _scale_matrix(value: Any) -> tuple[tuple[float, ...], ...]:
+    matrix = np.atleast_2d(float_array("Psi0", value))
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not np.isfinite(matrix).all():
+        raise ValueError(f"Psi0 must be a finite square matrix; its shape is {matrix.shape}.")
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    if (np.abs(matrix - matrix.T) > 1e-9 * np.outer(scale, scale)).any():
+        raise ValueError("Psi0 must be symmetric.")
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        raise ValueError("Psi0 must be positive definite; add to its diagonal.") from None
+    return tuple(map(tuple, matrix.tolist()))

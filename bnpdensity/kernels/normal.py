@@ -1,0 +1,165 @@
+"""The univariate normal kernels of MixPY1, MixPY2 and Lomelí, Favaro and Teh (2017)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+from scipy.special import digamma
+
+from bnpdensity._core.components import families, locations, scales
+from bnpdensity._core.components.common_normal import CommonNormal
+from bnpdensity._core.components.component import Component
+from bnpdensity._core.components.diagonal_normal import HierarchicalNormal as _Hierarchical
+from bnpdensity._core.components.mean_sd import VaryingSd
+from bnpdensity.inputs.arguments import positive, real, settle
+from bnpdensity.inputs.observations import Observations
+from bnpdensity.kernels.kernel import Kernel
+from bnpdensity.kernels.mean_sd import LocationScale
+from bnpdensity.kernels.multivariate import DEFAULT_SHAPE, DEFAULT_VARIANCE_SHARE
+from bnpdensity.kernels.scale_floor import automatic_floor, checked_floor
+
+
+@dataclass(frozen=True)
+class NormalKnownVariance(Kernel):
+    """Normal components with one known variance, and mean ~ N(m0, v0).
+
+    Parameters
+    ----------
+    variance : float, default: a tenth of the data's variance
+    m0 : float, default: the data's mean
+    v0 : float, default: twice the data's variance
+    """
+
+    variance: float | None = None
+    m0: float | None = None
+    v0: float | None = None
+
+    _is_conjugate = True
+
+    def __post_init__(self) -> None:
+        self._check_given(variance=positive, m0=real, v0=positive)
+
+    def _resolve(self, data: Observations) -> Self:
+        variance = data.spread[0] ** 2
+        return self._with_defaults(
+            variance=DEFAULT_VARIANCE_SHARE * variance, m0=data.centre[0], v0=2 * variance
+        )
+
+    def _component(self: Any, n_rows: int) -> Component:
+        return CommonNormal(locations.NormalLocation(self.m0, self.v0**0.5), self.variance**0.5)
+
+
+@dataclass(frozen=True)
+class NormalLogGamma(Kernel):
+    """Non-conjugate normal components: exp(mean) ~ Gamma and 1 / variance ~ Gamma, independently.
+
+    Parameters
+    ----------
+    a0 : float, default: such that the means have about twice the data's variance
+        The shape for exp(mean).
+    log_b0 : float, default: such that the means are centred on the data's
+        The log of the rate for exp(mean).
+    alpha0 : float, default 2
+    beta0 : float, default: a tenth of the data's variance
+        Shape and rate for the precision.
+
+    Notes
+    -----
+    The log-gamma law's skewness depends on its spread, so this kernel does depend on the units.
+    """
+
+    a0: float | None = None
+    log_b0: float | None = None
+    alpha0: float | None = None
+    beta0: float | None = None
+
+    def __post_init__(self) -> None:
+        self._check_given(a0=positive, log_b0=real, alpha0=positive, beta0=positive)
+
+    def _resolve(self, data: Observations) -> Self:
+        variance = data.spread[0] ** 2
+        # The log-gamma variance is about 1/a + 1/a².
+        a0 = self.a0 or (1 + math.sqrt(1 + 8 * variance)) / (4 * variance)
+        return self._with_defaults(
+            a0=a0,
+            log_b0=digamma(a0) - data.centre[0],
+            alpha0=DEFAULT_SHAPE,
+            beta0=DEFAULT_VARIANCE_SHARE * variance,
+        )
+
+    def _component(self: Any, n_rows: int) -> Component:
+        return VaryingSd(
+            families.Normal(),
+            locations.LogGammaLocation(self.a0, self.log_b0),
+            scales.GammaPrecisionScale(self.alpha0, self.beta0),
+            LocationScale.delta_S,
+            LocationScale.kappa,
+        )
+
+
+@dataclass(frozen=True)
+class _Hierarchy(Kernel):
+    asigma: float = 2
+    bsigma: float | None = None
+    m: float | None = None
+    v: float | None = None
+
+    _is_conjugate = True
+
+    def __post_init__(self) -> None:
+        settle(self, asigma=positive("asigma", self.asigma))
+        self._check_given(bsigma=positive, m=real, v=positive)
+
+    def _resolve(self, data: Observations) -> Self:
+        variance = data.spread[0] ** 2
+        return self._with_defaults(bsigma=1 / variance, m=data.centre[0], v=variance)
+
+
+@dataclass(frozen=True)
+class HierarchicalCommonVariance(_Hierarchy):
+    """Normal components with one variance ~ InvGamma(asigma, 1 / bsigma): the kernel of `MixPY1`.
+
+    The means are N(m0, s²), with m0 ~ N(m, s²) and s² ~ InvGamma(2, v).
+
+    Parameters
+    ----------
+    asigma : float, default 2
+    bsigma : float, default: one over the data's variance
+    m, v : float, default: the data's mean and variance
+    """
+
+    def _component(self: Any, n_rows: int) -> Component:
+        location = locations.NormalLocation(self.m, self.v**0.5, 1, 2, self.v)
+        return CommonNormal(location, 0.1 * self.v**0.5, self.asigma, 1 / self.bsigma)
+
+
+@dataclass(frozen=True)
+class HierarchicalNormal(_Hierarchy):
+    """`NormalInverseGamma` with random hyperparameters: the kernel of `MixPY2`.
+
+    Its a0 is `asigma`; m0 ~ N(m, v), k0 ~ Gamma(1, 1) and b0 ~ Gamma(shape v, rate 1).
+
+    Parameters
+    ----------
+    asigma : float, default 2
+    bsigma : float, default: one over the data's variance
+        b0 starts at 1 / bsigma.
+    m, v : float, default: the data's mean and variance
+    min_scale : float or "auto", default "auto"
+        b0 stays above its square, since tied values could otherwise draw b0 to zero. "auto" is
+        as in `MixNRMI2`.
+    """
+
+    min_scale: float | str | None = "auto"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle(self, min_scale=checked_floor(self.min_scale))
+
+    def _resolve(self, data: Observations) -> Self:
+        return super()._resolve(data)._with_defaults(min_scale=automatic_floor(data))
+
+    def _component(self: Any, n_rows: int) -> Component:
+        return _Hierarchical(
+            self.m, self.v, self.asigma, 1 / self.bsigma, self.min_scale**2, n_rows
+        )

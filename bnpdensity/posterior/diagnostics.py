@@ -1,0 +1,104 @@
+"""Monitored quantities and how well the chains explore them."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bnpdensity.inputs.arguments import Floats
+from bnpdensity.inputs.arrays import float_array
+from bnpdensity.posterior.mixtures import Mixtures
+from bnpdensity.sampling.draws import evenly
+
+if TYPE_CHECKING:
+    from bnpdensity.posterior.fit import Fit
+
+MONITORED = ("R", "log_U", "S", "sigma", "kappa", "eps", "p")
+MAX_RHAT, MIN_ESS = 1.05, 100
+MIN_DRAWS = 8
+
+# The log-likelihood in the summary covers as many rows as this many evaluations allow.
+LIKELIHOOD_BUDGET = 10_000_000
+MIN_LIKELIHOOD_ROWS = 50
+
+
+def chain_draws(fit: "Fit", most: int | None = None) -> np.ndarray:
+    """Return indices into the pooled draws, of shape (chains, draws), evenly thinned to `most`.
+
+    Interrupted chains are cut to a common length, without those that fell far behind.
+    """
+    lengths = np.array([len(chain.draws) for chain in fit._chains])
+    used = lengths >= lengths.max() / 2
+    starts, length = (lengths.cumsum() - lengths)[used], lengths[used].min()
+    return starts[:, None] + evenly(length, most or length)
+
+
+def log_likelihood(fit: "Fit", mixtures: Mixtures, most_rows: int | None = None) -> Floats:
+    """Return Σ_i log f(x_i) for each mixture, over all the rows or evenly spaced ones."""
+    data = fit._run.model.data
+    rows = data.take(evenly(len(data), most_rows or len(data)))
+    return sum(
+        (values.sum(axis=0) for _, values in mixtures.likelihoods(rows, log=True)),
+        np.zeros(len(mixtures)),
+    )
+
+
+def convergence_table(fit: "Fit") -> pd.DataFrame:
+    """Return the bulk effective sample size and rank-normalised R-hat of each monitored quantity.
+
+    Both are those of Vehtari et al. (2021). One chain gets an R-hat from its two halves.
+    """
+    from arviz_stats.base import array_stats
+
+    draws = chain_draws(fit)
+    names = [name for name in MONITORED if name in fit._chains[0].trace_names]
+    traces = {"K" if name == "R" else name: fit._trace(name)[draws] for name in names}
+    rows = max(LIKELIHOOD_BUDGET // draws.size, MIN_LIKELIHOOD_ROWS)
+    mixtures = fit._mixtures.take(draws.ravel())
+    traces["log_likelihood"] = log_likelihood(fit, mixtures, rows).reshape(draws.shape)
+
+    table = {}
+    for name, trace in traces.items():
+        if draws.shape[1] >= MIN_DRAWS and np.ptp(trace) > 0:
+            halves = trace if len(trace) > 1 else trace[0, : trace.size // 2 * 2].reshape(2, -1)
+            with np.errstate(all="ignore"):  # a chain that never moves has no variance
+                table[name] = float(array_stats.ess(trace)), float(array_stats.rhat(halves))
+    return pd.DataFrame.from_dict(table, orient="index", columns=["ess", "rhat"])
+
+
+def convergence_warning(table: pd.DataFrame) -> str | None:
+    """Say plainly what is poor in a `convergence_table`, if anything."""
+    if table.empty:
+        return "There are too few draws to judge convergence. Raise Nit."
+    faults = []
+    if disagree := list(table.index[table["rhat"] > MAX_RHAT]):
+        faults.append(f"R-hat is above {MAX_RHAT} for {', '.join(disagree)}")
+    if few := list(table.index[table["ess"] < MIN_ESS]):
+        faults.append(f"the effective sample size is below {MIN_ESS} for {', '.join(few)}")
+    if not faults:
+        return None
+    return f"Convergence is poor: {' and '.join(faults)}. Raise Nit or call fit.extend."
+
+
+def autocorrelation_time(trace: Any) -> float:
+    """Estimate the integrated autocorrelation time as Argiento et al. (2016, section 5.1) do.
+
+    Parameters
+    ----------
+    trace : array_like of shape (G,)
+        One chain's draws of a quantity, such as ``fit.R`` or ``fit.deviance()``.
+
+    Returns
+    -------
+    float
+        1/2 plus the autocorrelations before the first that is smaller in size than 2 / √G.
+        Independent draws give 1/2, and the effective sample size is G / (2 × this).
+    """
+    values = float_array("trace", trace)
+    if values.ndim != 1 or not np.isfinite(values).all() or len(values) < 2 or not np.ptp(values):
+        raise ValueError("trace must be a vector of finite numbers that are not all the same.")
+    spectrum = np.fft.rfft(values - values.mean(), 2 * len(values))
+    covariances = np.fft.irfft(np.abs(spectrum) ** 2)[: len(values)]
+    correlations = covariances[1:] / covariances[0]
+    cut = np.flatnonzero(np.r_[np.abs(correlations) < 2 / np.sqrt(len(values)), True])[0]
+    return float(0.5 + correlations[:cut].sum())

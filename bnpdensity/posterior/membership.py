@@ -1,0 +1,59 @@
+"""Assigning new points to the clusters of a point estimate."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import softmax
+
+from bnpdensity.inputs.arguments import Floats
+from bnpdensity.inputs.observations import Observations
+from bnpdensity.posterior.mixtures import Mixtures
+from bnpdensity.sampling.draws import Draws, evenly
+
+MAX_DRAWS = 200
+
+
+def cluster_mixtures(mixtures: Mixtures, draws: Draws, clustering: np.ndarray) -> Mixtures:
+    """Return one mixture per cluster: the sampled atoms, weighted by their share of its rows.
+
+    Matching atoms to clusters by their rows makes label switching harmless.
+    """
+    n_clusters = clustering.max() + 1
+    atoms, clusters, shared_rows = [], [], []
+    for k in evenly(len(draws.labels), MAX_DRAWS):
+        pairs, counts = np.unique(
+            draws.labels[k].astype(np.int64) * n_clusters + clustering, return_counts=True
+        )
+        atoms.append(draws.offsets[draws.labelled[k]] + pairs // n_clusters)
+        clusters.append(pairs % n_clusters)
+        shared_rows.append(counts)
+    cluster = np.concatenate(clusters)
+    order = np.argsort(cluster, kind="stable")
+    atom, shared = np.concatenate(atoms)[order], np.concatenate(shared_rows)[order]
+    edges = np.searchsorted(cluster[order], np.arange(n_clusters + 1))
+    return replace(
+        mixtures,
+        weights=draws.weights[atom] * shared / draws.counts[atom],
+        parameters=draws.parameters[atom],
+        starts=edges[:-1],
+        stops=edges[1:],
+    )
+
+
+def membership(clusters: Mixtures, rows: Observations) -> Floats:
+    """Return the chance of each cluster for each row, given that it joins one of them."""
+    log_likelihoods = clusters.log_likelihoods(rows)
+    if np.isneginf(log_likelihoods).all(axis=1).any():
+        raise ValueError("x has points outside the kernel's support, which no cluster can hold.")
+    return softmax(log_likelihoods, axis=1)
+
+
+def checked_clustering(clustering: object, n_rows: int) -> np.ndarray:
+    """Check a user's labels for the fitted rows."""
+    labels = np.asarray(clustering)
+    if labels.shape != (n_rows,):
+        raise ValueError(
+            f"clustering must have one label for each of the {n_rows:,} rows, but has shape "
+            f"{labels.shape}."
+        )
+    return labels

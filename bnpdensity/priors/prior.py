@@ -1,0 +1,83 @@
+"""What every prior provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bnpdensity._core.partition import Partition
+from bnpdensity._core.samplers.sampler import Sampler
+from bnpdensity.inputs.arguments import Floats, flag, positive, real, settle, whole
+from bnpdensity.priors.hyperpriors import describe
+
+Generators = Sequence[np.random.BitGenerator]
+
+MAX_PRIOR_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Settings that change a sampler's cost and mixing, never the posterior."""
+
+    M: int = 4
+    Meps: float = 0.01
+    delta_U: float = 2
+    adaptive: bool = False
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            M=whole("M", self.M, high=10_000),
+            Meps=real("Meps", self.Meps, 0, 1),
+            delta_U=positive("delta_U", self.delta_U),
+            adaptive=flag("adaptive", self.adaptive),
+        )
+
+
+class Prior(ABC):
+    """The base class of priors, each a frozen dataclass."""
+
+    _samplers: ClassVar[tuple[str, ...]] = ("conditional",)
+
+    def number_of_clusters(self, n: int) -> Floats:
+        """Return the prior law of the number of clusters K among n observations.
+
+        Parameters
+        ----------
+        n : int
+            At most 100,000. The time grows as n², and is seconds at 10,000.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            P(K = 1), ..., P(K = n). It is found by quadrature, except for `DGP` and for `EpsNGG`
+            with several random parameters, or one and n > 200; these use a seeded simulation.
+        """
+        n = whole("n", n, high=MAX_PRIOR_ROWS)
+        return np.ones(1) if n == 1 else self._cluster_count(n)
+
+    def __repr__(self: Any) -> str:
+        values = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return f"{type(self).__name__}({', '.join(f'{k}={describe(v)}' for k, v in values)})"
+
+    @abstractmethod
+    def _cluster_count(self, n: int) -> Floats: ...
+
+    @abstractmethod
+    def _sampler(
+        self, name: str, partition: Partition, generators: Generators, tuning: Tuning
+    ) -> Sampler:
+        """Build the sampler of one chain; `name` is "conditional", "reuse" or "collapsed"."""
+
+    def _range(self, parameter: str) -> tuple[float, float]:
+        """Return the bounds of a parameter, given the others."""
+        return (0, 1) if parameter in ("Gama", "sigma", "blend") else (0, np.inf)
+
+    def _preferred_sampler(self, n_rows: int) -> str:
+        return self._samplers[0]
+
+    def _check_cost(self) -> None:
+        """Raise if sampling would be out of reach."""
+        return

@@ -1,0 +1,60 @@
+"""The kept draws of one chain, or of several end to end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnpdensity.inputs.arguments import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Each draw is a finite mixture, whose first K atoms are the clusters of its partition.
+
+    Attributes
+    ----------
+    traces : ndarray of shape (draws, traces)
+    offsets : ndarray of shape (draws + 1,)
+        Draw t owns the atoms offsets[t] to offsets[t + 1] - 1.
+    weights, counts : ndarray of shape (atoms,)
+        An atom's weight, and the number of rows in it.
+    parameters : ndarray of shape (atoms, parameters)
+    labels : ndarray of shape (partitions, n)
+    labelled : ndarray of shape (partitions,)
+        The draw to which each partition belongs.
+    """
+
+    traces: Floats
+    offsets: np.ndarray
+    weights: Floats
+    counts: np.ndarray
+    parameters: Floats
+    labels: np.ndarray
+    labelled: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.traces)
+
+    def by_draw(self, per_atom: np.ndarray) -> list[np.ndarray]:
+        """Split an array with an entry per atom into one array per draw."""
+        return np.split(per_atom, self.offsets[1:-1])
+
+
+def joined(parts: Sequence[Draws]) -> Draws:
+    """Return the draws end to end."""
+    if len(parts) == 1:
+        return parts[0]
+    first_atoms = np.cumsum([0, *(len(part.weights) for part in parts)])
+    first_draws = np.cumsum([0, *map(len, parts)])
+    plain = ("traces", "weights", "counts", "parameters", "labels")
+    return Draws(
+        offsets=np.concatenate([[0], *(p.offsets[1:] + first_atoms[i] for i, p in enumerate(parts))]),
+        labelled=np.concatenate([p.labelled + first_draws[i] for i, p in enumerate(parts)]),
+        **{name: np.concatenate([getattr(part, name) for part in parts]) for name in plain},
+    )
+
+
+def evenly(count: int, most: int) -> np.ndarray:
+    """Return at most `most` evenly spaced indices below `count`."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)

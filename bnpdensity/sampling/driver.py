@@ -1,0 +1,87 @@
+"""Running several chains or fits side by side. All scheduling is joblib's."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+import joblib
+
+from bnpdensity.inputs.arguments import flag, whole
+from bnpdensity.notices import warn
+from bnpdensity.sampling.chain import Chain, run_chain
+from bnpdensity.sampling.model import Model
+from bnpdensity.sampling.monitor import Monitor
+from bnpdensity.sampling.schedule import Schedule
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A model's chains; one that has not started is just its number."""
+
+    model: Model
+    schedule: Schedule
+    entropy: int
+    chains: Sequence[Chain | int]
+    seconds: float = 0.0
+
+
+def run_jobs(
+    jobs: Sequence[Callable[[Monitor, int], Result]],
+    iterations: int,
+    ncores: int | None,
+    printtime: bool,
+) -> tuple[list[Result], Monitor]:
+    """Call each job with the monitor and the threads it may use, on joblib's active backend."""
+    cores = joblib.cpu_count() if ncores is None else whole("ncores", ncores, high=100_000)
+    monitor = Monitor(iterations, flag("printtime", printtime))
+    backend, _ = joblib.parallel.get_active_backend(prefer="threads")
+    is_local = len(jobs) == 1 or cores == ncores == 1 or getattr(backend, "uses_threads", False)
+    workers = min(len(jobs), cores) if is_local or ncores else -1
+    threads = max(cores // len(jobs), 1) if is_local else 1
+    with monitor.watching(catches_interrupt=is_local):
+        if workers == 1:
+            return [job(monitor, threads) for job in jobs], monitor
+        parallel = joblib.Parallel(workers, prefer="threads", batch_size=1)
+        return parallel(joblib.delayed(job)(monitor, threads) for job in jobs), monitor
+
+
+def advance(runs: Sequence[Run], ncores: int | None, printtime: bool) -> list[Run]:
+    """Take every chain to the end of its schedule, or as far as it gets before Ctrl-C."""
+    for run in runs:
+        n_rows = len(run.model.data)
+        n_parameters = run.model.kernel._component(n_rows).n_parameters
+        run.schedule.check_memory(n_rows, n_parameters, copies=len(runs))
+    pairs = [(run, chain) for run in runs for chain in run.chains]
+    results, monitor = run_jobs(
+        [partial(run_chain, run.model, run.schedule, run.entropy, chain) for run, chain in pairs],
+        sum(run.schedule.iterations - getattr(chain, "iterations", 0) for run, chain in pairs),
+        ncores,
+        printtime,
+    )
+    finished = iter(results)
+    return [
+        _concluded(run, [next(finished) for _ in run.chains], monitor) for run in runs
+    ]
+
+
+def _concluded(run: Run, chains: list[Chain], monitor: Monitor) -> Run:
+    """Warn about a run that stopped early, and make sure that it has a draw."""
+    schedule = run.schedule
+    if any(chain.iterations < schedule.iterations for chain in chains):
+        ahead = max(range(len(chains)), key=lambda k: chains[k].iterations)
+        reached = chains[ahead].iterations
+        cause = "was interrupted" if monitor.is_stopped else "ran out of memory (raise thin)"
+        holds = "the draws so far"
+        if reached <= schedule.burn_in:
+            schedule = replace(schedule, burn_in=reached)
+            one_more = replace(schedule, iterations=reached + 1)
+            chains[ahead] = run_chain(run.model, one_more, run.entropy, chains[ahead], Monitor(), 1)
+            holds = "only the latest state, since burn-in was not over"
+        warn(
+            f"Sampling {cause} after {reached:,} of {schedule.iterations:,} iterations. The fit "
+            f"holds {holds}; fit.extend(Nit) goes on from there."
+        )
+    return replace(run, schedule=schedule, chains=chains, seconds=run.seconds + monitor.elapsed)

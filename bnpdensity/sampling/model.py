@@ -1,0 +1,77 @@
+"""A prior, a kernel and a sampler, checked against each other and against the data."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bnpdensity._core.components.component import Component
+from bnpdensity._core.rows import RowTable
+from bnpdensity.inputs.arguments import one_of
+from bnpdensity.inputs.observations import Observations
+from bnpdensity.kernels.kernel import Kernel
+from bnpdensity.kernels.multivariate import default_kernel
+from bnpdensity.priors.prior import Prior, Tuning
+
+SAMPLERS = ("auto", "conditional", "marginal", "reuse", "collapsed")
+
+# Integrating the atoms out mixes better but is not vectorised across rows. In many dimensions it
+# is worth far more, since an atom drawn from the base hardly ever fits a row.
+MAX_COLLAPSED_ROWS = {1: 200, 2: 200}
+MAX_COLLAPSED_ROWS_OTHERWISE = 5000
+
+
+@dataclass(frozen=True)
+class Model:
+    """Everything that determines a chain but its seed. The kernel is resolved."""
+
+    data: Observations
+    prior: Prior
+    kernel: Kernel
+    sampler: str
+    tuning: Tuning
+
+
+def build_model(data: Observations, prior: Any, kernel: Any, sampler: Any, tuning: Tuning) -> Model:
+    """Check the parts of a model, and settle the defaults that depend on the data."""
+    if not isinstance(prior, Prior):
+        raise TypeError(f"prior must be made by bnpdensity.priors, as NGG() is; not {prior!r}.")
+    if not isinstance(kernel, Kernel | None):
+        raise TypeError(f"kernel must be None or made by bnpdensity.kernels, not {kernel!r}.")
+    prior._check_cost()
+    kernel = kernel or default_kernel(data)
+    if data.dimension > 1 and not kernel._is_multivariate:
+        raise ValueError(
+            f"kernel {type(kernel).__name__} is univariate, but x has {data.dimension} columns. "
+            "Use NormalInverseGamma or NormalInverseWishart, or pass one column."
+        )
+    data = data.inside(kernel._family.support, kernel._family.name)
+    sampler = choose_sampler(one_of("sampler", sampler, SAMPLERS), data, prior, kernel)
+    return Model(data, prior, kernel._resolve(data), sampler, tuning)
+
+
+def choose_sampler(wanted: str, data: Observations, prior: Prior, kernel: Kernel) -> str:
+    """Return "conditional", "reuse" or "collapsed"."""
+    if wanted == "auto":
+        wanted = prior._preferred_sampler(len(data))
+    if ("conditional" if wanted == "conditional" else "marginal") not in prior._samplers:
+        raise ValueError(
+            f"sampler={wanted!r} cannot serve the prior {type(prior).__name__}; use "
+            f"sampler={prior._samplers[0]!r} or 'auto'."
+        )
+    can_collapse = kernel._is_conjugate and data.bounds is None
+    if wanted == "collapsed" and not can_collapse:
+        obstacle = "censored data" if kernel._is_conjugate else f"the kernel {type(kernel).__name__}"
+        raise ValueError(
+            f"sampler='collapsed' needs a conjugate model, and {obstacle} gives none. Use 'reuse'."
+        )
+    if wanted == "marginal":
+        most = MAX_COLLAPSED_ROWS.get(data.dimension, MAX_COLLAPSED_ROWS_OTHERWISE)
+        return "collapsed" if can_collapse and len(data) <= most else "reuse"
+    return wanted
+
+
+def row_table(component: Component, data: Observations) -> RowTable:
+    """Lay out rows for a component. Exact rows must come before censored ones."""
+    bounds = () if data.bounds is None else data.bounds.T
+    return RowTable(component.features(data.values, *bounds), np.count_nonzero(data.is_exact))

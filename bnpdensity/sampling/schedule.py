@@ -1,0 +1,83 @@
+"""How long a chain runs and what it keeps."""
+
+import math
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from bnpdensity.inputs.arguments import real, settle, whole
+
+# Unless told otherwise, a fit keeps as many partitions as hold this many labels, and no fewer
+# than MIN_PARTITIONS.
+LABEL_BUDGET = 100_000_000
+MIN_PARTITIONS = 50
+
+MEMORY_SHARE = 0.5  # of the machine's, for a fit's draws
+TYPICAL_ATOMS = 12  # per draw, for the estimate made before sampling
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Of `iterations`, the first `burn_in` are dropped, and then every `thin`-th is kept."""
+
+    iterations: int
+    burn_in: int
+    thin: int
+    chains: int
+    max_partitions: int | None
+
+    def __post_init__(self) -> None:
+        limit = self.max_partitions
+        settle(
+            self,
+            iterations=whole("Nit", self.iterations),
+            burn_in=whole("burn-in", self.burn_in, 0, self.iterations - 1),
+            thin=whole("thin", self.thin),
+            chains=whole("nchains", self.chains, high=10_000),
+            max_partitions=None if limit is None else whole("max_partitions", limit),
+        )
+
+    @classmethod
+    def of(cls, Nit: int, Pbi: float, thin: int, chains: int, partitions: int | None) -> "Schedule":
+        """Build one from the users' arguments."""
+        burn_in = math.floor(real("Pbi", Pbi, 0, 1, "[)") * whole("Nit", Nit))
+        return cls(Nit, burn_in, thin, chains, partitions)
+
+    def draws_before(self, iteration: int) -> int:
+        """Return how many draws a chain has kept when it reaches this iteration."""
+        return len(range(self.burn_in, iteration, self.thin))
+
+    @property
+    def draws(self) -> int:
+        """The number of draws that each chain keeps."""
+        return self.draws_before(self.iterations)
+
+    def partition_stride(self, n_rows: int) -> int:
+        """Return k such that every k-th draw keeps its partition."""
+        limit = self.max_partitions or max(LABEL_BUDGET // n_rows, MIN_PARTITIONS)
+        return math.ceil(self.draws / max(limit // self.chains, 1))
+
+    def check_memory(self, n_rows: int, n_parameters: int, copies: int = 1) -> None:
+        """Refuse a run whose draws could not fit; `copies` is the number of fits held at once."""
+        labels = n_rows * math.ceil(self.draws / self.partition_stride(n_rows))
+        mixtures = self.draws * (TYPICAL_ATOMS * (8 * n_parameters + 12) + 64)
+        needed, allowed = copies * self.chains * (labels + mixtures), memory_limit()
+        if needed > allowed:
+            raise ValueError(
+                f"Keeping {self.draws * self.chains:,} draws needs about {needed / 1e9:,.1f} GB, "
+                f"and the limit here is {allowed / 1e9:.1f} GB. Pass "
+                f"thin={self.thin * math.ceil(2 * needed / allowed)}, or lower Nit"
+                f"{' or max_partitions' if labels > mixtures else ''}."
+            )
+
+
+def memory_limit() -> int:
+    """Return the bytes that one result may take: half of the machine's or container's memory."""
+    try:
+        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError):  # Windows has no sysconf
+        total = 16 * 2**30
+    with suppress(OSError, ValueError):  # no container, or one without a limit
+        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return int(MEMORY_SHARE * total)
