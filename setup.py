@@ -41,11 +41,12 @@ def extension(source: Path) -> Extension:
         [source.as_posix()],
         include_dirs=[CORE.as_posix(), np.get_include()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
+        depends=sorted(path.as_posix() for path in CORE.rglob("*.h")),
         libraries=[] if sys.platform == "win32" else ["m"],
     )
     if source.stem == "vector":
         module.sources += sorted(path.as_posix() for path in CORE.glob("simd/*.c"))
-        module.depends += sorted(path.as_posix() for path in CORE.glob("simd/*.h"))
+
     if source.stem == "variates":
         numpy_root = Path(np.__file__).parent
         module.libraries[:0] = ["npyrandom", "npymath"]

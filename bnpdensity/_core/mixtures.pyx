@@ -1,10 +1,12 @@
 """Evaluates stored mixtures at new points."""
 
+from libc.string cimport memset
+
 import numpy as np
 
 from bnpdensity._core.components.component cimport Component
 from bnpdensity._core.rows cimport Rows, RowTable, block_of, blocks_in
-from bnpdensity._core.vector cimport BLOCK, LINE, aligned_zeros, simd
+from bnpdensity._core.vector cimport BLOCK, LANES, LINE, aligned_zeros, simd
 
 
 def mixture_likelihoods(Component component, RowTable table, const double[::1] weights,
@@ -34,14 +36,17 @@ def mixture_likelihoods(Component component, RowTable table, const double[::1] w
                 component.prepare(&atoms[j, 0])
             for b in range(blocks_in(table.rows)):
                 block = block_of(table.rows, b)
-                component.fill_table(&atoms[0, 0], count, block, &lines[0, 0], top)
-                simd.mix(&lines[0, 0], &weights[starts[t]], count, block.count, total)
                 if log:
+                    component.fill_table(&atoms[0, 0], count, block, &lines[0, 0], top)
+                    simd.mix(&lines[0, 0], &weights[starts[t]], count, block.count, total)
                     simd.log(total, block.count)
                     for i in range(block.count):
-                        out[b * BLOCK + i, t] = top[i] + total[i]
+                        total[i] += top[i]
                 else:
-                    simd.exp(top, block.count)
-                    for i in range(block.count):
-                        out[b * BLOCK + i, t] = top[i] * total[i]
+                    memset(total, 0, (block.count + LANES) * sizeof(double))
+                    for j in range(count):
+                        component.log_likelihood(&atoms[j, 0], block, top)
+                        simd.add_exp(top, weights[starts[t] + j], block.count, total)
+                for i in range(block.count):
+                    out[b * BLOCK + i, t] = total[i]
     return result

@@ -5,6 +5,11 @@ from bnpdensity._core.rows cimport Cluster, Rows, RowTable
 cdef enum:
     SHARD = 16384
 
+# What a slot holds during an allocation. A MORTAL atom exists only while it is occupied; a SPARE
+# one stands for the atoms that are integrated out.
+cdef enum:
+    LASTING, MORTAL, SPARE, VACANT
+
 
 cdef class Partition:
     cdef Component component
@@ -12,17 +17,19 @@ cdef class Partition:
     cdef Rows rows
     cdef int n_features, n_shards, n_threads
     cdef int[::1] labels, order
+    cdef object log_base  # the component's `log_prior_predictive` of the rows
 
     # One entry per slot. After `regroup` the occupied atoms fill the first n_clusters slots.
     cdef int n_clusters, capacity
     cdef double[:, ::1] atoms, moments
     cdef double[::1] weights
-    cdef int[::1] counts, tags, renumbered
+    cdef int[::1] counts, tags, roles, renumbered
     cdef int[:, ::1] cursors
     cdef unsigned char[::1] cluster_storage
     cdef Cluster* clusters
 
     cdef int reserve(self, int slots) except -1 nogil
+    cdef int grow(self, int slots) except -1 with gil
     cdef void regroup(self, int slots) noexcept nogil
     cdef int* members(self, int cluster) noexcept nogil
     cdef void count_shard(self, int shard) noexcept nogil

@@ -22,6 +22,7 @@ cdef class Partition:
             raise ValueError("The chain's labels do not match its data.")
         cdef int j, slots = labels.max() + 1
         self.component, self.table, self.rows = component, table, table.rows
+        self.log_base = component.log_prior_predictive(self.rows)
         self.grouped, self.n_features = table.blank(), table.features.shape[0]
         self.n_shards = (self.rows.count + SHARD - 1) // SHARD
         self.n_threads = max(min(n_threads, self.n_shards // 2, MAX_THREADS), 1)
@@ -29,7 +30,7 @@ cdef class Partition:
         self.atoms = np.zeros((0, component.width))
         self.moments = np.zeros((0, component.moments.size))
         self.weights, self.cluster_storage = np.zeros(0), np.zeros(0, np.uint8)
-        self.counts, self.tags = np.zeros(0, np.intc), np.zeros(0, np.intc)
+        self.counts = self.tags = self.roles = np.zeros(0, np.intc)
         self.reserve(slots)
         np.asarray(self.tags)[:slots] = tags if tags is not None else (
             np.argsort(np.argsort(-np.bincount(labels), kind="stable")))
@@ -42,6 +43,10 @@ cdef class Partition:
             else:
                 component.prepare(&self.atoms[j, 0])
 
+    @property
+    def knows_prior_predictive(self):
+        return self.log_base is not None
+
     def state(self):
         """Return the arrays from which the constructor rebuilds this partition."""
         return {
@@ -52,17 +57,16 @@ cdef class Partition:
 
     cdef int reserve(self, int slots) except -1 nogil:
         """Make room for so many slots. Pointers into the per-slot arrays do not survive this."""
+        return self.grow(slots + slots // 2 + 32) if slots > self.capacity else 0
+
+    cdef int grow(self, int slots) except -1 with gil:
         cdef int j
-        if slots <= self.capacity:
-            return 0
-        with gil:
-            slots += slots // 2 + 32
-            self.atoms, self.moments = enlarged(self.atoms, slots), enlarged(self.moments, slots)
-            self.counts, self.tags = enlarged(self.counts, slots), enlarged(self.tags, slots)
-            self.weights = enlarged(self.weights, slots)
-            self.cluster_storage = enlarged(self.cluster_storage, slots * sizeof(Cluster))
-            self.renumbered = np.zeros(slots, np.intc)
-            self.cursors = np.zeros((self.n_shards, slots), np.intc)
+        self.atoms, self.moments = enlarged(self.atoms, slots), enlarged(self.moments, slots)
+        self.counts, self.tags = enlarged(self.counts, slots), enlarged(self.tags, slots)
+        self.weights, self.roles = enlarged(self.weights, slots), enlarged(self.roles, slots)
+        self.cluster_storage = enlarged(self.cluster_storage, slots * sizeof(Cluster))
+        self.renumbered = np.zeros(slots, np.intc)
+        self.cursors = np.zeros((self.n_shards, slots), np.intc)
         self.clusters, self.capacity = <Cluster*>&self.cluster_storage[0], slots
         for j in range(self.n_clusters):
             self.clusters[j].moments = &self.moments[j, 0]

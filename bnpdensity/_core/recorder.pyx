@@ -66,7 +66,7 @@ cdef class Recorder:
     cdef int add_rest(self, double mass, double pieces, Random random) except -1 nogil:
         """Spread the mass of countless small jumps over fresh atoms from the base.
 
-        With `pieces` = (Σ jump)² / Σ jump² equal shares, the density varies as much as it should.
+        `pieces` is the number of equal shares wanted.
         """
         cdef int count = <int>ceil(clip(pieces if pieces > 0 else 1, 1, MAX_REST_ATOMS))
         if not mass > 0:

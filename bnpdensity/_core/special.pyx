@@ -10,7 +10,7 @@ cdef enum:
 
 cdef double stirling_error(double x) noexcept nogil:
     """log Γ(x) - [(x - 1/2) log x - x + log(2π)/2]."""
-    if x < 12:
+    if x < 9:
         return log_gamma(x) - ((x - 0.5) * log(x) - x + 0.5 * LOG_2PI)
     cdef double y = 1 / (x * x)
     return (1. / 12 - y * (1. / 360 - y * (1. / 1260 - y * (1. / 1680 - y * (
@@ -22,7 +22,7 @@ cdef double log_gamma(double x) noexcept nogil:
     cdef double product = 1
     if not x > 0:
         return INFINITY
-    while x < 12:
+    while x < 9:
         product *= x
         x += 1
     cdef double value = (x - 0.5) * log(x) - x + 0.5 * LOG_2PI + stirling_error(x)
@@ -33,7 +33,7 @@ cdef double log_rising(double x, double n) noexcept nogil:
     """log Γ(x + n) - log Γ(x), also where x dwarfs n."""
     if n == 0:
         return 0
-    if x < 12:
+    if x < 9:
         return log_gamma(x + n) - log_gamma(x)
     return ((x - 0.5) * log1p(n / x) + n * (log(x + n) - 1)
             + stirling_error(x + n) - stirling_error(x))
@@ -116,9 +116,10 @@ cdef double log_gamma_tail(double a, double log_x) noexcept nogil:
 cdef double invert_levy_tail(double discount, double tail) noexcept nogil:
     """The log x at which Γ(-discount, x) = tail.
 
-    log Γ(-discount, x) is concave in log x, so Newton's method converges from any start.
+    log Γ(-discount, x) is concave in log x, so Newton's method converges from any start. Near
+    the root, Halley's correction makes the error the cube of the last step.
     """
-    cdef double target = log(tail), log_x, value, step, whole
+    cdef double target = log(tail), log_x, x, value, slope, step, whole
     if tail > 0.2:  # Γ(-d, x) is about (x^-d - Γ(1 - d)) / d
         whole = tail + expm1_ratio(discount, -log_gamma_slope(-discount))
         log_x = -whole if discount == 0 else -log1p(discount * whole) / discount
@@ -126,9 +127,11 @@ cdef double invert_levy_tail(double discount, double tail) noexcept nogil:
         log_x = log(max(-target - (1 + discount) * log(-target), 0.5))
     for _ in range(60):
         value = log_gamma_tail(-discount, log_x)
-        step = (value - target) * exp(value + discount * log_x + exp(log_x))
-        log_x += step
-        if fabs(step) < 1e-6:  # the error left is about the step's square
+        x = exp(log_x)
+        slope = exp(-value - discount * log_x - x)
+        step = (value - target) / slope
+        log_x += step / (1 + 0.5 * step * (slope - discount - x)) if fabs(step) < 0.5 else step
+        if fabs(step) < 5e-4:
             break
     return log_x
 

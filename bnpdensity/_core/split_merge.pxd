@@ -21,6 +21,7 @@ cdef class SplitMerge:
     cdef int attempt(self) except -1 nogil
     cdef int split(self) except -1 nogil
     cdef int merge(self) except -1 nogil
+    cdef void conclude(self, int slots) noexcept nogil
     cdef double total_appeal(self) noexcept nogil
     cdef int choose(self, double appeal, int excluded) noexcept nogil
     cdef double log_selection(self, double others, int first, int second) noexcept nogil

@@ -23,6 +23,11 @@ cdef enum:
 cdef double SPLIT_CHANCE = 0.25
 
 
+cdef inline double appeal_of(int size) noexcept nogil:
+    """A cluster is chosen in proportion to this. Lone rows move well enough without help."""
+    return sqrt(size - 0.98)
+
+
 cdef class SplitMerge:
     def __init__(self, Partition partition, Process process):
         self.partition, self.component, self.process = partition, partition.component, process
@@ -39,11 +44,10 @@ cdef class SplitMerge:
         return self.merge() if self.partition.n_clusters > 1 else 0
 
     cdef double total_appeal(self) noexcept nogil:
-        """A cluster is chosen in proportion to its appeal, the square root of its size."""
         cdef double total = 0
         cdef int j
         for j in range(self.partition.n_clusters):
-            total += sqrt(self.partition.counts[j])
+            total += appeal_of(self.partition.counts[j])
         return total
 
     cdef int choose(self, double appeal, int excluded) noexcept nogil:
@@ -51,14 +55,16 @@ cdef class SplitMerge:
         appeal *= uniform(self.random)
         for j in range(self.partition.n_clusters):
             if j != excluded and appeal >= 0:
-                chosen, appeal = j, appeal - sqrt(self.partition.counts[j])
+                chosen, appeal = j, appeal - appeal_of(self.partition.counts[j])
         return chosen
 
     cdef double log_selection(self, double others, int first, int second) noexcept nogil:
         """log of P(picking these clusters and anchors to merge) / P(picking the reverse split)."""
-        cdef double a = sqrt(first), b = sqrt(second), size = first + second
-        cdef double merging = (1 - SPLIT_CHANCE) / (a * b * (others + a + b) * (others + b))
-        cdef double splitting = SPLIT_CHANCE / (sqrt(size) * (size - 1) * (others + sqrt(size)))
+        cdef double a = appeal_of(first), b = appeal_of(second), size = first + second
+        cdef double whole = appeal_of(first + second)
+        cdef double merging = (1 - SPLIT_CHANCE) * a / (others + a + b) * b / (others + b) / (
+            <double>first * second)
+        cdef double splitting = SPLIT_CHANCE * whole / (others + whole) / (size * (size - 1))
         return log(merging / splitting)
 
     cdef int split(self) except -1 nogil:
@@ -73,13 +79,16 @@ cdef class SplitMerge:
         self.anchors[1] = (self.anchors[0] + 1 + index_below(self.random, size - 1)) % size
         log_ratio = -self.deal(True)
         cdef int moved = self.parts[1].rows.count
-        log_ratio += self.log_selection(appeal - sqrt(size), size - moved, moved)
+        log_ratio += self.log_selection(appeal - appeal_of(size), size - moved, moved)
         log_ratio += self.process.log_split(self.partition, parent, moved, self.random)
         log_ratio -= self.component.log_evidence(&self.partition.atoms[parent, 0], self.whole)
         for side in range(2):
             self.component.moments.measure(self.parts[side].rows, self.parts[side].moments)
             self.component.propose(&self.atoms[side, 0], self.parts[side], self.random)
             log_ratio += self.component.log_evidence(&self.atoms[side, 0], self.parts[side])
+        log_ratio += self.component.log_shared_change(
+            &self.partition.atoms[0, 0], new, &self.partition.atoms[parent, 0], &self.atoms[0, 0],
+            &self.atoms[1, 0], 1)
         if not log_ratio > -exponential(self.random):
             return 0
         cdef const int* members = self.partition.members(parent)
@@ -87,15 +96,15 @@ cdef class SplitMerge:
             self.partition.labels[members[i]] = new if self.sides[i] else parent
         memcpy(&self.partition.atoms[parent, 0], &self.atoms[0, 0], self.atoms.strides[0])
         memcpy(&self.partition.atoms[new, 0], &self.atoms[1, 0], self.atoms.strides[0])
-        self.partition.regroup(new + 1)
+        self.conclude(new + 1)
         return 0
 
     cdef int merge(self) except -1 nogil:
         cdef double others = self.total_appeal(), log_ratio, level = -exponential(self.random)
         cdef int i, kept = self.choose(others, -1)
-        others -= sqrt(self.partition.counts[kept])
+        others -= appeal_of(self.partition.counts[kept])
         cdef int gone = self.choose(others, kept)
-        others -= sqrt(self.partition.counts[gone])
+        others -= appeal_of(self.partition.counts[gone])
         self.unite(kept, gone)
         self.component.propose(&self.atoms[WHOLE, 0], self.whole, self.random)
         log_ratio = (
@@ -106,14 +115,22 @@ cdef class SplitMerge:
                                           self.partition.clusters[kept])
             - self.component.log_evidence(&self.partition.atoms[gone, 0],
                                           self.partition.clusters[gone]))
+        log_ratio += self.component.log_shared_change(
+            &self.partition.atoms[0, 0], self.partition.n_clusters, &self.atoms[WHOLE, 0],
+            &self.partition.atoms[kept, 0], &self.partition.atoms[gone, 0], -1)
         # The deal's probability only lowers the ratio, so distant clusters need no deal.
         if not (log_ratio > level and log_ratio + self.deal(False) > level):
             return 0
         for i in range(self.whole.rows.count):
             self.partition.labels[self.members[i]] = kept
         memcpy(&self.partition.atoms[kept, 0], &self.atoms[WHOLE, 0], self.atoms.strides[0])
-        self.partition.regroup(self.partition.n_clusters)
+        self.conclude(self.partition.n_clusters)
         return 0
+
+    cdef void conclude(self, int slots) noexcept nogil:
+        self.partition.regroup(slots)
+        self.component.update_shared(&self.partition.atoms[0, 0], self.partition.clusters,
+                                     self.partition.n_clusters, self.random)
 
     cdef void unite(self, int first, int second) noexcept nogil:
         """Make `whole` the two clusters' rows in their original order, and pick the anchors."""
@@ -155,7 +172,7 @@ cdef class SplitMerge:
             fitted[side] = 0
         while done < rows.count:
             if done == refit_at:
-                refit_at += max(done // 4, 8)
+                refit_at += max(done // 4, min(done, 48), 8)
                 for side in range(2):
                     self.component.moments.measure(
                         run_of(self.parts[side].rows, fitted[side], rows.count),

@@ -12,13 +12,15 @@ cdef extern from "simd/simd.h" nogil:
 
         void exp(double*, int) nogil
         void log(double*, int) nogil
-        void log_add(double*, const double*, int) nogil
+        void add_exp(const double*, double, int, double*) nogil
+        void add_scaled(const double*, const double*, int, double*, double*) nogil
         double sum(const double*, Py_ssize_t) nogil
         double centred_dot(const double*, double, const double*, double, Py_ssize_t) nogil
 
         void column_max(const double*, int, int, double*) nogil
         void relative_exp(double*, int, int, const double*) nogil
         void mix(const double*, const double*, int, int, double*) nogil
+        void transfer(const double*, const double*, int, double*) nogil
         void pick(const double*, const double*, int, int, const double*, double*) nogil
         void mask(double*, const double*, int, int, const double*) nogil
 

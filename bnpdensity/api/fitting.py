@@ -47,7 +47,7 @@ def fit_mixture(
     kernel: Kernel | None = None,
     sampler: str = "auto",
     *,
-    M: int = 4,
+    M: int | None = None,
     Meps: float = 0.01,
     delta_U: float = 2,
     adaptive: bool = False,
@@ -71,8 +71,9 @@ def fit_mixture(
     {matrix}
     prior : priors.Prior
     {kernel}
-    M : int, default 4
-        The number of auxiliary atoms through which a row can start a cluster.
+    M : int, optional
+        The number of auxiliary atoms through which a row can start a cluster. By default there
+        are three, or the "reuse" sampler integrates over the base where it can.
     {ferguson_klass}
     {run}
 

@@ -8,7 +8,6 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp
 
 from bnpdensity.inputs.arguments import Floats, entropy_of, flag, one_of, reals, whole
 from bnpdensity.inputs.arrays import float_array
@@ -251,7 +250,7 @@ class Fit:
         ndarray of shape (n,)
             A censored row's is a probability. Every sweep after burn-in counts, kept or not.
         """
-        totals = logsumexp([chain.log_inverse_total for chain in self._chains], axis=0)
+        totals = np.logaddexp.reduce([chain.log_inverse_total for chain in self._chains])
         log_cpo = np.log(sum(chain.sweeps for chain in self._chains)) - totals
         return log_cpo if flag("log", log) else np.exp(log_cpo)
 

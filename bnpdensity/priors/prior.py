@@ -21,7 +21,7 @@ MAX_PRIOR_ROWS = 100_000
 class Tuning:
     """Settings that change a sampler's cost and mixing, never the posterior."""
 
-    M: int = 4
+    M: int | None = None
     Meps: float = 0.01
     delta_U: float = 2
     adaptive: bool = False
@@ -29,7 +29,7 @@ class Tuning:
     def __post_init__(self) -> None:
         settle(
             self,
-            M=whole("M", self.M, high=10_000),
+            M=None if self.M is None else whole("M", self.M, high=10_000),
             Meps=real("Meps", self.Meps, 0, 1),
             delta_U=positive("delta_U", self.delta_U),
             adaptive=flag("adaptive", self.adaptive),

@@ -11,6 +11,7 @@ from bnpdensity._core.processes.pitman_yor import PitmanYorUrn
 from bnpdensity._core.processes.process import Urn
 from bnpdensity._core.processes.stable_pk import StablePkUrn
 from bnpdensity._core.samplers.collapsed import CollapsedSampler
+from bnpdensity._core.samplers.exact_spare import ExactSpareSampler
 from bnpdensity._core.samplers.ferguson_klass import FergusonKlassSampler
 from bnpdensity._core.samplers.marginal import MarginalSampler
 from bnpdensity._core.samplers.sampler import Sampler
@@ -21,6 +22,7 @@ from bnpdensity.priors.prior import Generators, Prior, Tuning
 
 # Beyond this the conditional sampler, which is vectorised and threaded, gives more per second.
 MAX_MARGINAL_ROWS = 2000
+DEFAULT_SPARES = 3
 
 
 class _GibbsType(Prior):
@@ -33,11 +35,14 @@ class _GibbsType(Prior):
         self, name: str, partition: Partition, generators: Generators, tuning: Tuning
     ) -> Sampler:
         urn = self._urn(tuning)
+        spares = tuning.M or DEFAULT_SPARES
         if name == "conditional":
-            return FergusonKlassSampler(partition, urn, generators, tuning.M, tuning.Meps)
+            return FergusonKlassSampler(partition, urn, generators, spares, tuning.Meps)
         if name == "collapsed":
             return CollapsedSampler(partition, urn, generators)
-        return MarginalSampler(partition, urn, generators, tuning.M)
+        if tuning.M is None and partition.knows_prior_predictive:
+            return ExactSpareSampler(partition, urn, generators)
+        return MarginalSampler(partition, urn, generators, spares)
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
 
 import joblib
@@ -15,6 +15,8 @@ from bnpdensity.sampling.monitor import Monitor
 from bnpdensity.sampling.schedule import Schedule
 
 Result = TypeVar("Result")
+
+_all_cores = cache(joblib.cpu_count)  # it reads several files
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def run_jobs(
     printtime: bool,
 ) -> tuple[list[Result], Monitor]:
     """Call each job with the monitor and the threads it may use, on joblib's active backend."""
-    cores = joblib.cpu_count() if ncores is None else whole("ncores", ncores, high=100_000)
+    cores = _all_cores() if ncores is None else whole("ncores", ncores, high=100_000)
     monitor = Monitor(iterations, flag("printtime", printtime))
     backend, _ = joblib.parallel.get_active_backend(prefer="threads")
     is_local = len(jobs) == 1 or cores == ncores == 1 or getattr(backend, "uses_threads", False)

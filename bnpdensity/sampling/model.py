@@ -15,10 +15,10 @@ from bnpdensity.priors.prior import Prior, Tuning
 
 SAMPLERS = ("auto", "conditional", "marginal", "reuse", "collapsed")
 
-# Integrating the atoms out mixes better but is not vectorised across rows. In many dimensions it
-# is worth far more, since an atom drawn from the base hardly ever fits a row.
-MAX_COLLAPSED_ROWS = {1: 200, 2: 200}
-MAX_COLLAPSED_ROWS_OTHERWISE = 5000
+# Integrating the atoms out mixes better per sweep, but is not vectorised across rows. Per second
+# it wins only in three or more dimensions, where an atom fitted to a row holds on to it.
+MAX_COLLAPSED_ROWS = 5000
+MIN_COLLAPSED_COLUMNS = 3
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,8 @@ def choose_sampler(wanted: str, data: Observations, prior: Prior, kernel: Kernel
     """Return "conditional", "reuse" or "collapsed"."""
     if wanted == "auto":
         wanted = prior._preferred_sampler(len(data))
+        if wanted == "marginal" and data.dimension < MIN_COLLAPSED_COLUMNS:
+            wanted = "reuse"
     if ("conditional" if wanted == "conditional" else "marginal") not in prior._samplers:
         raise ValueError(
             f"sampler={wanted!r} cannot serve the prior {type(prior).__name__}; use "
@@ -66,8 +68,7 @@ def choose_sampler(wanted: str, data: Observations, prior: Prior, kernel: Kernel
             f"sampler='collapsed' needs a conjugate model, and {obstacle} gives none. Use 'reuse'."
         )
     if wanted == "marginal":
-        most = MAX_COLLAPSED_ROWS.get(data.dimension, MAX_COLLAPSED_ROWS_OTHERWISE)
-        return "collapsed" if can_collapse and len(data) <= most else "reuse"
+        return "collapsed" if can_collapse and len(data) <= MAX_COLLAPSED_ROWS else "reuse"
     return wanted
 
 

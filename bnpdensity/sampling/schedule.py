@@ -4,6 +4,7 @@ import math
 import os
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from bnpdensity.inputs.arguments import real, settle, whole
@@ -72,6 +73,7 @@ class Schedule:
             )
 
 
+@cache
 def memory_limit() -> int:
     """Return the bytes that one result may take: half of the machine's or container's memory."""
     try:

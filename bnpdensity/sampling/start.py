@@ -18,13 +18,12 @@ def dispersed_labels(data: Observations, random: np.random.Generator) -> np.ndar
     points = (data.values - data.centre) / data.spread
     candidates = points[:SEEDING_ROWS]
     distances = np.full(len(candidates), np.inf)
-    centres, chances = [], np.ones(len(candidates))
-    for _ in range(random.integers(FEWEST_CLUSTERS, MOST_CLUSTERS + 1)):
-        cumulative = chances.cumsum()
-        if cumulative[-1] == 0:
-            break
-        centres.append(candidates[cumulative.searchsorted(random.random() * cumulative[-1])])
-        chances = distances = np.minimum(distances, ((candidates - centres[-1]) ** 2).sum(axis=1))
+    centres, cumulative = [], np.arange(1.0, len(candidates) + 1)
+    for chance in random.random(random.integers(FEWEST_CLUSTERS, MOST_CLUSTERS + 1)):
+        centres.append(candidates[cumulative.searchsorted(chance * cumulative[-1])])
+        offsets = candidates - centres[-1]
+        distances = np.minimum(distances, np.vecdot(offsets, offsets))
+        cumulative = distances.cumsum()
     matrix = np.array(centres)
     half_norms = (matrix**2).sum(axis=1) / 2
     passes = np.array_split(points, len(points) // ROWS_PER_PASS + 1)

@@ -23,6 +23,9 @@ cdef class Component:
 
     cdef void propose(self, double* atom, Cluster cluster, Random random) noexcept nogil
     cdef double log_evidence(self, const double* atom, Cluster cluster) noexcept nogil
+    cdef double log_shared_change(self, const double* atoms, int count, const double* whole,
+                                  const double* first, const double* second,
+                                  double sign) noexcept nogil
     cdef object log_prior_predictive(self, Rows rows)
 
     cdef void fill_table(self, const double* atoms, int count, Rows rows, double* table,

@@ -54,6 +54,16 @@ cdef class Component:
         """log(base × likelihood / q) at `atom`: the marginal likelihood, if q is exact."""
         return 0
 
+    cdef double log_shared_change(self, const double* atoms, int count, const double* whole,
+                                  const double* first, const double* second,
+                                  double sign) noexcept nogil:
+        """What integrating hyperparameters out adds to the log ratio of a split or a merge.
+
+        Among the occupied `atoms`, `whole` gives way to `first` and `second` (sign 1) or the
+        reverse (sign -1). `update_shared` must draw those hyperparameters exactly, and first.
+        """
+        return 0
+
     cdef object log_prior_predictive(self, Rows rows):
         """A padded array of log ∫ k(x | θ) dP0(θ) if that is known and fixed, else None."""
         return None

@@ -14,6 +14,13 @@ cdef class LocationBase:
                      Random random) noexcept nogil:
         """Draw the hyperparameters given the distinct means, `stride` apart."""
 
+    cdef void count(self, Tally* tally, double mean, double sign) noexcept nogil:
+        pass
+
+    cdef double log_pooling(self, Tally tally) noexcept nogil:
+        """log p(means) - log p(means | the hyperparameters as they are), up to a constant."""
+        return 0
+
     cdef double draw(self, Random random) noexcept nogil:
         return 0
 
@@ -62,6 +69,22 @@ cdef class NormalLocation(LocationBase):
         hyperparameters[0] = centre + sd / sqrt(weight) * normal(random)
         hyperparameters[1] = sd
 
+    cdef void count(self, Tally* tally, double mean, double sign) noexcept nogil:
+        cdef double offset = mean - self.mean
+        tally[0] = Tally(tally.count + sign, tally.first + sign * offset,
+                         tally.second + sign * offset * offset)
+
+    cdef double log_pooling(self, Tally tally) noexcept nogil:
+        cdef double weight = self.weight + tally.count, shape = self.shape + 0.5 * tally.count
+        cdef double offset = self.centre - self.mean
+        cdef double scatter = (tally.second + self.weight * offset * offset
+                               - square(tally.first + self.weight * offset) / weight)
+        if not self.shape:
+            return 0
+        return (log_gamma(shape) - shape * log(self.rate + 0.5 * max(scatter, 0.0))
+                - 0.5 * log(weight) + tally.count * log(self.sd)
+                + 0.5 * tally.second / square(self.sd))
+
     cdef double draw(self, Random random) noexcept nogil:
         return self.mean + self.sd * normal(random)
 
@@ -94,6 +117,15 @@ cdef class ExponentialLocation(LocationBase):
         for j in range(count):
             rate += self.statistic(means[j * stride])
         hyperparameters[0] = max(gamma(random, self.shape + count) / rate, 1e-140)
+
+    cdef void count(self, Tally* tally, double mean, double sign) noexcept nogil:
+        tally.count += sign
+        tally.first += sign * self.statistic(mean)
+
+    cdef double log_pooling(self, Tally tally) noexcept nogil:
+        cdef double shape = self.shape + tally.count
+        return (log_gamma(shape) - shape * log(self.rate + max(tally.first, 0.0))
+                - tally.count * self.log_phi + self.phi * tally.first)
 
     cdef double draw(self, Random random) noexcept nogil:
         return exponential(random) / self.phi

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, exp, fabs, log, sqrt
 
 from bnpdensity._core.components.component cimport Component
 from bnpdensity._core.components.families cimport CONSTANT, FAMILY_WIDTH, MEAN, SD, Family, Normal
-from bnpdensity._core.components.locations cimport LocationBase, NormalLocation
+from bnpdensity._core.components.locations cimport LocationBase, NormalLocation, Tally
 from bnpdensity._core.components.scales cimport ScaleBase
 from bnpdensity._core.rows cimport Cluster, Moments, Rows
 from bnpdensity._core.special cimport LOG_2PI, clip, softplus, square
@@ -51,6 +51,22 @@ cdef class MeanSd(Component):
         if self.shared.shape[0]:
             self.location.update(&self.shared[0], atoms + MEAN, self.width, count, random)
             self.refresh()
+
+    cdef double log_shared_change(self, const double* atoms, int count, const double* whole,
+                                  const double* first, const double* second,
+                                  double sign) noexcept nogil:
+        """Among many clusters the base narrows until no mean can be far from the rest. Only a
+        move that frees the hyperparameters can make or remove such a cluster.
+        """
+        cdef Tally before = Tally(0, 0, 0), after
+        cdef int j
+        for j in range(count):
+            self.location.count(&before, atoms[j * self.width + MEAN], 1)
+        after = before
+        self.location.count(&after, whole[MEAN], -sign)
+        self.location.count(&after, first[MEAN], sign)
+        self.location.count(&after, second[MEAN], sign)
+        return self.location.log_pooling(after) - self.location.log_pooling(before)
 
     cdef void place(self, double* atom, double mean, double sd) noexcept nogil:
         atom[MEAN], atom[SD] = mean, sd

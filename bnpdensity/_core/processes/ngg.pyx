@@ -11,9 +11,6 @@ from bnpdensity._core.variates cimport Random, accepts, gamma, normal
 cdef enum:
     LOG_U, LOG_STEP
 
-cdef enum:
-    WALK_STEPS = 2
-
 
 cdef class NggUrn(Urn):
     """Lévy density mass e^(-rate v) / (Γ(1 - discount) v^(1 + discount))."""
@@ -54,11 +51,10 @@ cdef class NggUrn(Urn):
     cdef int update(self, Partition partition, long long iteration, Random random) except -1 nogil:
         cdef double log_u = self.latent[LOG_U]
         self.n_rows, self.n_clusters = partition.rows.count, partition.n_clusters
-        for _ in range(WALK_STEPS):
-            if self.adaptive:
-                log_u = self.adaptive_step(log_u, iteration, random)
-            else:
-                log_u = gamma_walk_step(random, target, <void*>self, log_u, self.walk_shape)
+        if self.adaptive:
+            log_u = self.adaptive_step(log_u, iteration, random)
+        else:
+            log_u = gamma_walk_step(random, target, <void*>self, log_u, self.walk_shape)
         # The spread of log U is near 1 / (discount √K), which a fixed proposal cannot follow.
         self.latent[LOG_U] = slice_step(
             random, target, <void*>self, log_u,

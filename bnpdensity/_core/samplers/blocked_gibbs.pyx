@@ -62,6 +62,7 @@ cdef class BlockedGibbsSampler(Sampler):
         self.bulk.reserve(self.n_atoms)
         for j in range(self.n_atoms):
             self.bulk.pick_weights[j] = self.partition.weights[j]
-        self.bulk.run(self.n_atoms, 0, scores)
+        self.ordinates.weigh(self.n_atoms, 0)
+        self.bulk.run(self.n_atoms, scores)
         self.partition.regroup(self.n_atoms)
         return 0

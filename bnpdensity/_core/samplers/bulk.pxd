@@ -9,13 +9,10 @@ cdef class BulkSweep:
     cdef list generators
     cdef Py_ssize_t[::1] shard_randoms
     cdef double[:, ::1] tables
-    cdef double[::1] pick_weights, shares, levels, slices
+    cdef double[::1] pick_weights, levels, slices
     cdef bint is_sliced, scores
     cdef int n_atoms
-    cdef double free_share
 
     cdef int reserve(self, int n_atoms) except -1 nogil
-    cdef void run(self, int n_atoms, double rest, bint scores) noexcept nogil
+    cdef void run(self, int n_atoms, bint scores) noexcept nogil
     cdef void run_shard(self, int shard, int worker) noexcept nogil
-    cdef void score(self, int start, int count, const double* table,
-                    const double* top) noexcept nogil

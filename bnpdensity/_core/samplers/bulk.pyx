@@ -22,30 +22,19 @@ cdef class BulkSweep:
         self.shard_randoms = np.array([<Py_ssize_t>random_of(each) for each in self.generators],
                                       np.intp)
         self.slices = np.zeros(partition.rows.count + LANES if is_sliced else 0)
-        self.shares = np.zeros(0)
+        self.levels = np.zeros(0)
 
     cdef int reserve(self, int n_atoms) except -1 nogil:
-        if n_atoms > self.shares.shape[0]:
+        if n_atoms > self.levels.shape[0]:
             with gil:
                 n_atoms += n_atoms // 2 + 16
                 self.tables = aligned_zeros(self.partition.n_threads, <Py_ssize_t>n_atoms * LINE)
-                self.pick_weights, self.shares, self.levels = np.zeros((3, n_atoms))
+                self.pick_weights, self.levels = np.zeros((2, n_atoms))
         return 0
 
-    cdef void run(self, int n_atoms, double rest, bint scores) noexcept nogil:
-        """The ordinates are those of the partition's weights, with `rest` more mass unoccupied."""
-        cdef double occupied = 0, free = rest if self.ordinates.knows_base else 0
-        cdef int j
-        for j in range(n_atoms):
-            self.shares[j] = self.partition.weights[j] * self.partition.component.is_valid(
-                &self.partition.atoms[j, 0])
-            if j < self.partition.n_clusters:
-                occupied += self.shares[j]
-            else:
-                free += self.shares[j]
-        for j in range(n_atoms):
-            self.shares[j] /= occupied + free
-        self.n_atoms, self.scores, self.free_share = n_atoms, scores, free / (occupied + free)
+    cdef void run(self, int n_atoms, bint scores) noexcept nogil:
+        """With `scores`, the caller has set the ordinates' weights."""
+        self.n_atoms, self.scores = n_atoms, scores
         run_tasks(shard_task, <void*>self, self.partition.n_shards, self.partition.n_threads)
         self.ordinates.sweeps += scores
 
@@ -63,7 +52,7 @@ cdef class BulkSweep:
             self.partition.component.fill_table(&self.partition.atoms[0, 0], n_atoms, block, table,
                                                 top)
             if self.scores:
-                self.score(start, block.count, table, top)
+                self.ordinates.score(start, block.count, table, top)
             if self.is_sliced:
                 simd.mask(table, &self.levels[0], n_atoms, block.count, &self.slices[start])
             for i in range(block.count):
@@ -72,23 +61,6 @@ cdef class BulkSweep:
             labels = &self.partition.labels[start]
             for i in range(block.count):  # a row for which every weight underflows stays put
                 labels[i] = <int>picks[i] if picks[i] < n_atoms else labels[i]
-
-    cdef void score(self, int start, int count, const double* table,
-                    const double* top) noexcept nogil:
-        cdef double density[LINE]
-        cdef double free_share[LINE]
-        cdef int i, j, own, n_clusters = self.partition.n_clusters
-        if not self.ordinates.knows_base:
-            simd.mix(table, &self.shares[0], self.n_atoms, count, density)
-        else:
-            simd.mix(table, &self.shares[0], n_clusters, count, density)
-            for i in range(count):
-                free_share[i], own = self.free_share, self.partition.labels[start + i]
-                if self.partition.counts[own] == 1:  # without the row, its atom is free
-                    free_share[i], density[i] = self.free_share + self.shares[own], 0
-                    for j in range(n_clusters):
-                        density[i] += (j != own) * self.shares[j] * table[j * LINE + i]
-        self.ordinates.add(start, count, top, density, free_share)
 
 
 cdef void shard_task(void* sweep, int shard, int worker) noexcept nogil:

@@ -18,7 +18,7 @@ cdef class CollapsedSampler(MarginalSampler):
     cdef Conjugate conjugate
     cdef double[:, ::1] beliefs
     cdef double[::1] terms, chances, x, saved
-    cdef int opening, n_clusters
+    cdef int opening
 
     def __init__(self, partition, urn, generators):
         super().__init__(partition, urn, generators, 0)
@@ -64,7 +64,7 @@ cdef class CollapsedSampler(MarginalSampler):
             self.n_clusters -= 1
             self.partition.weights[slot] = 0
             self.partition.weights[self.opening] = self.spare_mass(self.n_clusters)
-            # An emptied belief must not outweigh the live ones in the scaling of `choose`.
+            # An emptied belief must not outweigh the live ones in the scaling of `draw_slot`.
             memcpy(&self.beliefs[slot, 0], &self.conjugate.base[0], self.beliefs.strides[0])
 
     cdef int add(self, int slot, int origin) except -1 nogil:
@@ -79,7 +79,7 @@ cdef class CollapsedSampler(MarginalSampler):
             self.open_slot()
         return 0
 
-    cdef int choose(self, double* top, double* density) noexcept nogil:
+    cdef int draw_slot(self, double* top, double* density) noexcept nogil:
         """A slot for the row in `x`, whose predictive density is e^top × density."""
         cdef double* chances = &self.chances[0]
         cdef const double* weights = &self.partition.weights[0]
@@ -119,7 +119,7 @@ cdef class CollapsedSampler(MarginalSampler):
                     self.x[j] = block.values[j * block.stride + i]
                 origin = self.partition.labels[b * BLOCK + i]
                 self.remove(origin)
-                slot = self.choose(&top[i], &density[i])
+                slot = self.draw_slot(&top[i], &density[i])
                 self.add(slot, origin)
                 self.partition.labels[b * BLOCK + i] = slot
             if scores:

@@ -10,10 +10,10 @@ from libc.string cimport memchr
 
 import numpy as np
 
-from bnpdensity._core.partition cimport Partition
+from bnpdensity._core.partition cimport LASTING, MORTAL, Partition
 from bnpdensity._core.rows cimport Rows, RowTable, append_row
 from bnpdensity._core.samplers.bulk cimport BulkSweep
-from bnpdensity._core.samplers.reuse cimport LASTING, MORTAL, ReuseSampler
+from bnpdensity._core.samplers.reuse cimport ReuseSampler
 from bnpdensity._core.special cimport (
     gamma_share_below,
     invert_levy_tail,
@@ -112,13 +112,16 @@ cdef class FergusonKlassSampler(ReuseSampler):
         in a full sweep.
         """
         cdef Rows flagged = self.flag_rows()
+        cdef bint is_large
         cdef int i, j
         self.bulk.reserve(self.n_atoms)
         for j in range(self.n_atoms):
-            self.bulk.pick_weights[j] = self.partition.weights[j] * (self.roles[j] == LASTING)
-        self.bulk.run(self.n_atoms, 0, scores)
+            is_large = self.partition.roles[j] == LASTING
+            self.bulk.pick_weights[j] = self.partition.weights[j] if is_large else 0
+        self.weigh_ordinates()
+        self.bulk.run(self.n_atoms, scores)
         for j in range(self.n_atoms):
-            if self.roles[j] == LASTING:
+            if self.partition.roles[j] == LASTING:
                 self.partition.weights[j] *= self.flag_chance
         self.sweep(flagged, &self.flagged_labels[0], False)
         for i in range(flagged.count):
@@ -135,7 +138,7 @@ cdef class FergusonKlassSampler(ReuseSampler):
             flags[<int>position] = True
             position += exponential(self.random) / rate
         for j in range(self.partition.n_clusters):
-            if self.roles[j] == MORTAL:
+            if self.partition.roles[j] == MORTAL:
                 for i in range(self.partition.counts[j]):
                     flags[self.partition.members(j)[i]] = True
         found = <unsigned char*>memchr(flags, True, n)

@@ -4,12 +4,15 @@ from libc.math cimport INFINITY
 
 from bnpdensity._core.special cimport square
 from bnpdensity._core.variates cimport gamma
+from bnpdensity._core.vector cimport BLOCK
 
 
 cdef class MarginalSampler(ReuseSampler):
     def __init__(self, partition, urn, generators, int n_spares):
         super().__init__(partition, urn, generators, (), n_spares)
-        self.reinforcement = 1
+        self.reinforcement = self.ordinates.reinforcement = 1
+        # Where one table covers the sample, a second pass over it costs little and mixes as well.
+        self.passes = 2 if self.partition.rows.count <= BLOCK else 1
 
     cdef int instantiate(self) except -1 nogil:
         self.n_atoms = self.partition.n_clusters

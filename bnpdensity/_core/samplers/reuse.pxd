@@ -2,25 +2,30 @@ from bnpdensity._core.processes.process cimport Urn
 from bnpdensity._core.rows cimport Rows
 from bnpdensity._core.samplers.sampler cimport Sampler
 
-# What a slot holds. A MORTAL atom exists only while it is occupied.
-cdef enum:
-    LASTING, MORTAL, SPARE, VACANT
-
 
 cdef class ReuseSampler(Sampler):
     cdef Urn urn
     cdef double reinforcement  # what each row adds to its atom's weight
-    cdef int[::1] spares, roles
+    cdef int passes, n_clusters
+    cdef int[::1] spares
     cdef double[:, ::1] table
-    cdef double[::1] cumulative, is_occupied
-    cdef double occupied_weight, free_weight
+    cdef double spare_weight, lone_spare_weight  # with the clusters as they are, and with one less
 
     cdef double spare_mass(self, int n_clusters) noexcept nogil
     cdef double draw_newborn_weight(self) noexcept nogil
 
     cdef int reserve(self, int slots) except -1 nogil
     cdef int draw_spares(self, double threshold) except -1 nogil
-    cdef void tally(self) noexcept nogil
-    cdef void retire(self, int slot) noexcept nogil
-    cdef int promote(self, int slot, Rows block, const double* top) except -1 nogil
+    cdef void count_clusters(self, int change) noexcept nogil
+    cdef void weigh_spares(self, double weight) noexcept nogil
+    cdef int weigh_ordinates(self) except -1 nogil
+    cdef int move_lone_row(self, int own, int row) noexcept nogil
+    cdef int stand_in(self, int emptied) noexcept nogil
+    cdef double total_at(self, int row) noexcept nogil
+    cdef int vacant_slot(self) except -1 nogil
+    cdef void add_line(self, int slot, Rows block, const double* top) noexcept nogil
+    cdef void rescale_line(self, int slot, int count, const double* top) noexcept nogil
+    cdef int open_cluster(self, int spare, Rows block, int row, const double* top) except -1 nogil
+    cdef void fill_table(self, Rows block, int start, double* top) noexcept nogil
+    cdef int pass_over(self, Rows block, int* labels, const double* top) except -1 nogil
     cdef int sweep(self, Rows rows, int* labels, bint scores) except -1 nogil

@@ -1,15 +1,34 @@
 """One-at-a-time allocation with births and deaths: the Reuse algorithm of Favaro and Teh (2013).
 
-Atoms do not move during a sweep, so their likelihoods are computed a block at a time.
+Atoms do not move during a sweep, so their likelihoods are computed a block at a time. So is each
+row's total over the atoms, which is all that a row needs in order to stay where it is.
 """
-
-from libc.math cimport INFINITY
 
 import numpy as np
 
+from bnpdensity._core.partition cimport LASTING, MORTAL, SPARE, VACANT
 from bnpdensity._core.rows cimport block_of, blocks_in
-from bnpdensity._core.variates cimport index_below, pick
-from bnpdensity._core.vector cimport BLOCK, LINE, aligned_zeros, enlarged, simd
+from bnpdensity._core.variates cimport index_below, uniform
+from bnpdensity._core.vector cimport BLOCK, LANES, LINE, aligned_zeros, simd
+
+
+cdef inline int choose(const double* weights, const double* column, int n_atoms, int own,
+                       double staying, double others, double chance) noexcept nogil:
+    """Liu's (1996) Metropolised Gibbs step, which moves more often than a plain draw.
+
+    Given a row's terms for its own atom and for all the others, and a uniform `chance`, it takes
+    atom j with probability term_j / (staying + others - min(staying, term_j)).
+    """
+    cdef double term, reach = max(staying, others), left = chance * reach
+    cdef int j
+    if not left < others:
+        return own
+    for j in range(n_atoms):
+        term = weights[j] * column[j * LINE] if j != own else 0
+        if left < term:  # and left / term is a fresh uniform
+            return j if left * (staying + others - min(staying, term)) < term * reach else own
+        left -= term
+    return own
 
 
 cdef class ReuseSampler(Sampler):
@@ -17,8 +36,12 @@ cdef class ReuseSampler(Sampler):
 
     def __init__(self, partition, Urn urn, generators, tuple own_traces, int n_spares):
         super().__init__(partition, urn, generators, own_traces)
-        self.urn, self.spares = urn, np.zeros(n_spares, np.intc)
-        self.roles, self.table = np.zeros(0, np.intc), np.zeros((0, LINE))
+        self.urn, self.spares, self.passes = urn, np.zeros(n_spares, np.intc), 1
+        self.table = np.zeros((0, LINE))
+        # A large discount and a random base give the posterior a second mode, with many clusters
+        # under a narrow base. Split-merge moves are the way between the two.
+        if urn.discount > 0.6 and self.component.shared_names and self.partition.rows.count <= 1000:
+            self.split_merge_rate = 8
 
     cdef double spare_mass(self, int n_clusters) noexcept nogil:
         return 0
@@ -28,119 +51,166 @@ cdef class ReuseSampler(Sampler):
         return 0
 
     cdef int reserve(self, int slots) except -1 nogil:
-        if slots > self.roles.shape[0]:
+        if slots > self.table.shape[0]:
             with gil:
-                slots += slots // 2 + 16
-                table = aligned_zeros(slots, LINE)
+                table = aligned_zeros(slots + slots // 2 + 16, LINE)
                 table[: self.table.shape[0]] = self.table
-                self.table, self.roles = table, enlarged(self.roles, slots)
-                self.cumulative, self.is_occupied = np.zeros((2, slots))
+                self.table = table
         return 0
 
     cdef int draw_spares(self, double threshold) except -1 nogil:
-        """Add the spares. Atoms that weigh less than `threshold` are mortal."""
-        cdef bint mortal
+        """Add the spares. Occupied atoms that weigh less than `threshold` are mortal."""
+        cdef bint is_mortal
         cdef int j
-        self.reserve(self.n_atoms + self.spares.shape[0])
         for j in range(self.n_atoms):
-            mortal = self.partition.weights[j] < threshold and self.partition.counts[j] > 0
-            self.roles[j] = MORTAL if mortal else LASTING
+            is_mortal = self.partition.weights[j] < threshold and self.partition.counts[j] > 0
+            self.partition.roles[j] = MORTAL if is_mortal else LASTING
         for j in range(self.spares.shape[0]):
-            self.spares[j], self.roles[self.n_atoms] = self.n_atoms, SPARE
             self.add_free_atom(0)
-        self.tally()
-        return 0
+            self.spares[j], self.partition.roles[self.n_atoms - 1] = self.n_atoms - 1, SPARE
+        self.n_clusters = self.partition.n_clusters
+        self.count_clusters(0)
+        return self.reserve(self.n_atoms)
 
-    cdef void tally(self) noexcept nogil:
-        """After an atom is emptied or first occupied: weigh the spares, and total the weights."""
+    cdef void count_clusters(self, int change) noexcept nogil:
+        self.n_clusters += change
+        self.spare_weight = self.spare_mass(self.n_clusters) / self.spares.shape[0]
+        self.lone_spare_weight = self.spare_mass(max(self.n_clusters - 1, 1)) / self.spares.shape[0]
+        self.weigh_spares(self.spare_weight)
+
+    cdef void weigh_spares(self, double weight) noexcept nogil:
+        cdef int k
+        for k in range(self.spares.shape[0]):
+            self.partition.weights[self.spares[k]] = weight
+
+    cdef int weigh_ordinates(self) except -1 nogil:
+        self.ordinates.displaced = self.spares[index_below(self.recording_random,
+                                                           self.spares.shape[0])]
+        self.ordinates.lone_factor = self.lone_spare_weight / max(self.spare_weight, 1e-300)
+        return self.ordinates.weigh(self.n_atoms, 0)
+
+    cdef int move_lone_row(self, int own, int row) noexcept nogil:
+        """The row's mortal atom displaces a random spare, for good only if the row leaves."""
         cdef double* weights = &self.partition.weights[0]
-        cdef const int* counts = &self.partition.counts[0]
-        cdef double occupied = 0, free = 0, share
-        cdef int j, n_clusters = 0
-        for j in range(self.n_atoms):
-            n_clusters += counts[j] > 0
-            self.is_occupied[j] = counts[j] > 0
-        share = self.spare_mass(n_clusters) / self.spares.shape[0]
-        for j in range(self.spares.shape[0]):
-            weights[self.spares[j]] = share
-        for j in range(self.n_atoms):
-            if counts[j]:
-                occupied += weights[j]
-            elif self.component.is_valid(&self.partition.atoms[j, 0]):
-                free += weights[j]
-        self.occupied_weight, self.free_weight = occupied, free
-
-    cdef void retire(self, int slot) noexcept nogil:
-        """An emptied atom displaces a random spare."""
-        cdef int k = index_below(self.random, self.spares.shape[0])
-        self.roles[self.spares[k]], self.partition.weights[self.spares[k]] = VACANT, 0
-        self.spares[k], self.roles[slot] = slot, SPARE
-
-    cdef int promote(self, int slot, Rows block, const double* top) except -1 nogil:
-        """A chosen spare becomes a cluster, and a fresh one takes its place."""
-        cdef int k = 0, fresh = 0
-        self.roles[slot], self.partition.weights[slot] = MORTAL, self.draw_newborn_weight()
-        while self.spares[k] != slot:
-            k += 1
-        while fresh < self.n_atoms and self.roles[fresh] != VACANT:
-            fresh += 1
-        if fresh == self.n_atoms:
-            self.reserve(self.n_atoms + 1)
-            self.add_free_atom(0)
+        cdef double staying, weight = weights[own]
+        cdef int slot, k = index_below(self.random, self.spares.shape[0])
+        cdef int displaced = self.spares[k]
+        self.weigh_spares(self.lone_spare_weight)
+        weights[displaced] = weights[own] = 0
+        staying = self.lone_spare_weight * self.table[self.stand_in(own), row]
+        slot = choose(weights, &self.table[0, row], self.n_atoms, own, staying, self.total_at(row),
+                      uniform(self.random))
+        if slot == own:
+            weights[own] = weight
+            self.weigh_spares(self.spare_weight)
         else:
-            self.component.draw_from_base(&self.partition.atoms[fresh, 0], self.random)
-        self.spares[k], self.roles[fresh] = fresh, SPARE
-        self.component.log_likelihood(&self.partition.atoms[fresh, 0], block, &self.table[fresh, 0])
-        simd.relative_exp(&self.table[fresh, 0], 1, block.count, top)
+            self.partition.roles[own] = self.partition.roles[displaced] = VACANT
+            self.spares[k] = self.stand_in(own)
+            self.partition.roles[self.spares[k]] = SPARE
+            self.count_clusters(-1)
+        return slot
+
+    cdef int stand_in(self, int emptied) noexcept nogil:
+        """The slot that serves as a spare once this one is emptied."""
+        return emptied
+
+    cdef double total_at(self, int row) noexcept nogil:
+        cdef const double* weights = &self.partition.weights[0]
+        cdef const double* column = &self.table[0, row]
+        cdef double total = 0
+        cdef int j
+        for j in range(self.n_atoms):
+            total += weights[j] * column[j * LINE]
+        return total
+
+    cdef int vacant_slot(self) except -1 nogil:
+        cdef int slot = 0
+        while slot < self.n_atoms and self.partition.roles[slot] != VACANT:
+            slot += 1
+        if slot == self.n_atoms:
+            self.n_atoms += 1
+            self.partition.reserve(self.n_atoms)
+            self.reserve(self.n_atoms)
+            self.partition.counts[slot] = 0
+        return slot
+
+    cdef void add_line(self, int slot, Rows block, const double* top) noexcept nogil:
+        self.component.log_likelihood(&self.partition.atoms[slot, 0], block, &self.table[slot, 0])
+        self.rescale_line(slot, block.count, top)
+
+    cdef void rescale_line(self, int slot, int count, const double* top) noexcept nogil:
+        cdef double* line = &self.table[slot, 0]
+        cdef int i
+        for i in range(count):
+            line[i] = min(line[i] - top[i], 600.0)
+        simd.exp(line, count)
+
+    cdef int open_cluster(self, int spare, Rows block, int row, const double* top) except -1 nogil:
+        """Return the slot for a row that chose this spare. Here a fresh spare takes its place."""
+        cdef int k = 0, fresh = self.vacant_slot()
+        while self.spares[k] != spare:
+            k += 1
+        self.spares[k], self.partition.roles[fresh] = fresh, SPARE
+        self.component.draw_from_base(&self.partition.atoms[fresh, 0], self.random)
+        self.add_line(fresh, block, top)
+        return spare
+
+    cdef void fill_table(self, Rows block, int start, double* top) noexcept nogil:
+        self.component.fill_table(&self.partition.atoms[0, 0], self.n_atoms, block,
+                                  &self.table[0, 0], top)
+
+    cdef int pass_over(self, Rows block, int* labels, const double* top) except -1 nogil:
+        cdef double totals[LINE]
+        cdef double chances[LINE]
+        cdef double likelihood, weight, step = self.reinforcement
+        cdef int i, own, slot, first
+        cdef bint is_lone, is_birth
+        simd.mix(&self.table[0, 0], &self.partition.weights[0], self.n_atoms, block.count, totals)
+        for i in range(block.count):
+            chances[i] = uniform(self.random)
+        for i in range(block.count):
+            own = labels[i]
+            is_lone = self.partition.counts[own] == 1 and self.partition.roles[own] == MORTAL
+            if is_lone:
+                slot = self.move_lone_row(own, i)
+            else:
+                likelihood, weight = self.table[own, i], self.partition.weights[own]
+                slot = choose(&self.partition.weights[0], &self.table[0, i], self.n_atoms, own,
+                              (weight - step) * likelihood, totals[i] - weight * likelihood,
+                              chances[i])
+            if slot == own:
+                continue
+            is_birth = self.partition.roles[slot] == SPARE
+            self.partition.counts[own] -= 1
+            if is_birth:
+                slot = self.open_cluster(slot, block, i, top)
+                self.partition.roles[slot] = MORTAL
+                self.partition.weights[slot] = self.draw_newborn_weight()
+                self.count_clusters(1)
+            labels[i] = slot
+            self.partition.counts[slot] += 1
+            self.partition.weights[slot] += step
+            self.partition.weights[own] -= 0 if is_lone else step
+            first = (i + 1) & -LANES
+            if is_lone or is_birth:
+                simd.mix(&self.table[0, first], &self.partition.weights[0], self.n_atoms,
+                         block.count - first, totals + first)
+            elif step:
+                simd.transfer(&self.table[own, first], &self.table[slot, first],
+                              block.count - first, totals + first)
         return 0
 
     cdef int sweep(self, Rows rows, int* labels, bint scores) except -1 nogil:
         cdef double top[LINE]
-        cdef double density[LINE]
-        cdef double free_share[LINE]
-        cdef double total, occupied, term, inverse, step = self.reinforcement
-        cdef double* weights
-        cdef double* cumulative
-        cdef const double* column
-        cdef const double* is_occupied
-        cdef int b, i, j, slot
         cdef Rows block
+        cdef int b
         for b in range(blocks_in(rows)):
             block = block_of(rows, b)
-            self.component.fill_table(&self.partition.atoms[0, 0], self.n_atoms, block,
-                                      &self.table[0, 0], top)
-            for i in range(block.count):
-                slot, weights = labels[b * BLOCK + i], &self.partition.weights[0]
-                self.partition.counts[slot] -= 1
-                weights[slot] -= step
-                self.occupied_weight -= step
-                if self.partition.counts[slot] == 0:
-                    if self.roles[slot] == MORTAL:
-                        self.retire(slot)
-                    self.tally()
-
-                column, cumulative = &self.table[0, i], &self.cumulative[0]
-                is_occupied, total, occupied = &self.is_occupied[0], 0, 0
-                for j in range(self.n_atoms):
-                    term = weights[j] * column[j * LINE]
-                    total += term
-                    occupied += is_occupied[j] * term
-                    cumulative[j] = total
-                inverse = 1 / (self.occupied_weight + self.free_weight)
-                density[i] = inverse * (occupied if self.ordinates.knows_base else total)
-                free_share[i] = inverse * self.free_weight
-                if 0 < total < INFINITY:  # else the weights underflowed, and the row stays put
-                    slot = pick(self.random, cumulative, self.n_atoms)
-
-                if self.roles[slot] == SPARE:
-                    self.promote(slot, block, top)
-                labels[b * BLOCK + i] = slot
-                self.partition.counts[slot] += 1
-                self.partition.weights[slot] += step
-                self.occupied_weight += step
-                if self.partition.counts[slot] == 1:
-                    self.tally()
+            self.fill_table(block, b * BLOCK, top)
             if scores:
-                self.ordinates.add(b * BLOCK, block.count, top, density, free_share)
+                self.weigh_ordinates()
+                self.ordinates.score(b * BLOCK, block.count, &self.table[0, 0], top)
+            for _ in range(self.passes):
+                self.pass_over(block, labels + b * BLOCK, top)
         self.ordinates.sweeps += scores
         return 0

@@ -12,7 +12,8 @@ from bnpdensity._core.special cimport square
 from bnpdensity._core.variates cimport random_of
 
 cdef enum:
-    SETTLING_STEPS = 20
+    SETTLING_STEPS = 10
+    SMALL_SAMPLE = 1000  # up to which one-at-a-time moves do most of the work
     EARLY_ITERATIONS = 100  # a dispersed start leaves many clusters to merge
     EARLY_ATTEMPTS = 4
 
@@ -30,9 +31,8 @@ cdef class Sampler:
         self.split_merge = SplitMerge(partition, process)
         self.split_merge.random = self.random
         # One attempt costs a good part of a sweep, but at middling n nothing else moves clusters.
-        self.split_merge_rate = 1 if 1000 < partition.rows.count < 200000 else 0.25
-        self.ordinates = Ordinates(partition.rows.count,
-                                   self.component.log_prior_predictive(partition.rows))
+        self.split_merge_rate = 1 if SMALL_SAMPLE < partition.rows.count < 200000 else 0.25
+        self.ordinates = Ordinates(partition)
         self.n_own_traces = len(own_traces)
         self.trace_names = ("R", *own_traces, *process.reported_names, *self.component.shared_names)
 
@@ -66,8 +66,8 @@ cdef class Sampler:
                 if scores and (self.iteration - burn_in) % thin == 0:
                     self.record(recorder)
                 self.allocate(scores)
-                self.attempt_split_merges()
                 self.update_parameters()
+                self.attempt_split_merges()
                 self.iteration += 1
 
     cdef int instantiate(self) except -1 nogil:
@@ -108,11 +108,11 @@ cdef class Sampler:
     cdef int attempt_split_merges(self) except -1 nogil:
         cdef int attempts = <int>(floor((self.iteration + 1) * self.split_merge_rate)
                                   - floor(self.iteration * self.split_merge_rate))
-        if self.iteration < EARLY_ITERATIONS:
+        if self.iteration < EARLY_ITERATIONS and self.partition.rows.count > SMALL_SAMPLE:
             attempts = EARLY_ATTEMPTS
         for _ in range(attempts):
             self.split_merge.attempt()
-        return 0
+        return self.process.refresh(self.partition) if attempts else 0
 
     cdef int record(self, Recorder recorder) except -1 nogil:
         if recorder.n_draws == recorder.traces.shape[0]:
@@ -127,7 +127,7 @@ cdef class Sampler:
             traces[n_traces - n_shared + j] = self.component.shared[j]
 
         cdef double weight, rest = self.rest, squares = self.rest_squares
-        cdef double least = self.pooled_share * self.total_mass()
+        cdef double total = self.total_mass(), least = self.pooled_share * total
         recorder.reserve(self.n_atoms)
         for j in range(self.n_atoms):
             weight = self.partition.weights[j]
@@ -135,5 +135,8 @@ cdef class Sampler:
                 recorder.add_atom(&self.partition.atoms[j, 0], weight, self.partition.counts[j])
             else:
                 rest, squares = rest + weight, squares + weight * weight
-        recorder.add_rest(rest, square(rest) / squares, self.recording_random)
+        # So many equal pieces vary as much as the jumps do. Fewer will do once they add under a
+        # twentieth to the variance that 1 / n of the mass has.
+        cdef double enough = max(20 * square(rest / total) * self.partition.rows.count, 4.0)
+        recorder.add_rest(rest, min(square(rest) / squares, enough), self.recording_random)
         return recorder.finish_draw(self.partition)

@@ -69,6 +69,7 @@ cdef class StickSliceSampler(Sampler):
         for j in range(self.n_atoms):
             self.bulk.levels[j] = min(self.partition.weights[j], self.cap)
             self.bulk.pick_weights[j] = max(self.partition.weights[j], self.cap)
-        self.bulk.run(self.n_atoms, self.rest, scores)
+        self.ordinates.weigh(self.n_atoms, self.rest)
+        self.bulk.run(self.n_atoms, scores)
         self.partition.regroup(self.n_atoms)
         return 0

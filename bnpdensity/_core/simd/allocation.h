@@ -2,12 +2,18 @@
 
 ROUTINE void column_max(const double *table, int atoms, int n, double *top)
 {
+    int j = 0;
     EACH_PADDED(i, n) top[i] = -1e300;
-    for (int j = 0; j < atoms; j++, table += LINE)
+    for (; j + 4 <= atoms; j += 4, table += 4 * LINE)
+        EACH_PADDED(i, n)
+            top[i] = larger(larger(table[i], larger(table[LINE + i], top[i])),
+                            larger(table[2 * LINE + i], larger(table[3 * LINE + i], top[i])));
+    for (; j < atoms; j++, table += LINE)
         EACH_PADDED(i, n) top[i] = larger(table[i], top[i]);
 }
 
-/* The floor keeps products with the weights clear of the slow subnormal range. */
+/* No entry may exceed its top by more than 700. The floor keeps products with the weights
+ * clear of the slow subnormal range. */
 ROUTINE void relative_exp(double *table, int atoms, int n, const double *top)
 {
     for (int j = 0; j < atoms; j++, table += LINE)
@@ -16,11 +22,24 @@ ROUTINE void relative_exp(double *table, int atoms, int n, const double *top)
 
 ROUTINE void mix(const double *table, const double *weights, int atoms, int n, double *total)
 {
+    int j = 0;
     EACH_PADDED(i, n) total[i] = 0.0;
-    for (int j = 0; j < atoms; j++, table += LINE) {
+    for (; j + 4 <= atoms; j += 4, table += 4 * LINE) {
+        double a = weights[j], b = weights[j + 1], c = weights[j + 2], d = weights[j + 3];
+        EACH_PADDED(i, n)
+            total[i] = total[i] + a * table[i] + b * table[LINE + i] + c * table[2 * LINE + i]
+                       + d * table[3 * LINE + i];
+    }
+    for (; j < atoms; j++, table += LINE) {
         double weight = weights[j];
         EACH_PADDED(i, n) total[i] += weight * table[i];
     }
+}
+
+/* What `mix` gains when a unit of weight moves from one line to another. */
+ROUTINE void transfer(const double *from, const double *to, int n, double *total)
+{
+    EACH_PADDED(i, n) total[i] += to[i] - from[i];
 }
 
 /* Inverts each column's cumulative weights. A column with no weight gives `atoms`. */

@@ -1,31 +1,31 @@
-/* exp and log without branches or calls, to about 1e-14, and sums. */
+/* exp and log without branches or calls, to about 1e-13, and sums. */
 
-#define LN2_HIGH 6.93147180369123816490e-01
-#define LN2_LOW 1.90821492927058770002e-10
+#define LN2 0.6931471805599453
 
 SCALAR uint64_t bits_of(double x) { uint64_t b; memcpy(&b, &x, 8); return b; }
 SCALAR double from_bits(uint64_t b) { double x; memcpy(&x, &b, 8); return x; }
 SCALAR double larger(double a, double b) { return a > b ? a : b; }
 SCALAR double smaller(double a, double b) { return a < b ? a : b; }
 
-/* 0 below `floor` and for NaN; saturates at e^700. */
+/* x = k log 2 + r, and a Chebyshev fit of (e^r - 1) / r. For x < 709; 0 for NaN or below `floor`. */
 SCALAR double exp_above(double x, double floor)
 {
     const double round_shift = 6755399441055744.0; /* 1.5 * 2^52 leaves k in the low bits */
-    double clipped = smaller(larger(x, floor), 700.0);
-    double shifted = clipped * 1.4426950408889634 + round_shift, k = shifted - round_shift;
-    double r = (clipped - k * LN2_HIGH) - k * LN2_LOW, r2 = r * r;
-    double odd = 1.0 / 39916800, even = 1.0 / 3628800;
-    odd = odd * r2 + 1.0 / 362880, even = even * r2 + 1.0 / 40320;
-    odd = odd * r2 + 1.0 / 5040, even = even * r2 + 1.0 / 720;
-    odd = odd * r2 + 1.0 / 120, even = even * r2 + 1.0 / 24;
-    odd = odd * r2 + 1.0 / 6, even = even * r2 + 0.5;
-    odd = odd * r2 + 1.0, even = even * r2 + 1.0;
-    double value = from_bits(bits_of(odd * r + even) + (bits_of(shifted) << 52));
+    double shifted = x * 1.4426950408889634 + round_shift;
+    double r = x - (shifted - round_shift) * LN2, p = 2.762511557828763e-06;
+    p = p * r + 2.4876178959085513e-05;
+    p = p * r + 0.00019841208732536384;
+    p = p * r + 0.001388882165071769;
+    p = p * r + 0.008333333353729397;
+    p = p * r + 0.0416666668910917;
+    p = p * r + 0.1666666666664829;
+    p = p * r + 0.49999999999797773;
+    p = p * r + 1.0;
+    double value = from_bits(bits_of(p * r + 1.0) + (bits_of(shifted) << 52));
     return x > floor ? value : 0.0;
 }
 
-SCALAR double exp_of(double x) { return exp_above(x, -700.0); }
+SCALAR double exp_of(double x) { return exp_above(x > 700.0 ? 700.0 : x, -700.0); }
 
 /* x = 2^k m with m near 1, and log m = 2 atanh((m - 1) / (m + 1)). -inf for x <= 0. */
 SCALAR double log_of(double x)
@@ -40,7 +40,7 @@ SCALAR double log_of(double x)
     odd = odd * s4 + 2.0 / 11, even = even * s4 + 2.0 / 9;
     odd = odd * s4 + 2.0 / 7, even = even * s4 + 2.0 / 5;
     odd = odd * s4 + 2.0 / 3, even = even * s4 + 2.0;
-    double value = k * LN2_HIGH + (s * (odd * s2 + even) + k * LN2_LOW);
+    double value = k * LN2 + s * (odd * s2 + even);
     value = x < INFINITY ? value : x;
     return x > 0.0 ? value : -INFINITY;
 }
@@ -49,12 +49,20 @@ ROUTINE void exp_all(double *v, int n) { EACH_PADDED(i, n) v[i] = exp_of(v[i]); 
 
 ROUTINE void log_all(double *v, int n) { EACH_PADDED(i, n) v[i] = log_of(v[i]); }
 
-ROUTINE void log_add(double *total, const double *v, int n)
+ROUTINE void add_exp(const double *v, double weight, int n, double *total)
+{
+    EACH_PADDED(i, n) total[i] += weight * exp_above(v[i] > 700.0 ? 700.0 : v[i], -680.0);
+}
+
+/* Sums of terms that span any range: each number here is value * e^scale. */
+ROUTINE void add_scaled(const double *value, const double *scale, int n, double *total,
+                        double *total_scale)
 {
     EACH_PADDED(i, n) {
-        double high = larger(total[i], v[i]), low = smaller(total[i], v[i]);
-        double added = high + log_of(1.0 + exp_of(low - high));
+        double gap = scale[i] - total_scale[i], shrink = exp_above(-fabs(gap), -650.0);
+        double added = gap > 0.0 ? total[i] * shrink + value[i] : total[i] + value[i] * shrink;
         total[i] = i < n ? added : total[i];
+        total_scale[i] = i < n && gap > 0.0 ? scale[i] : total_scale[i];
     }
 }
 

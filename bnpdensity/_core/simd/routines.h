@@ -17,8 +17,8 @@
 #define PRAGMA(text)
 #endif
 
-#define EACH_LANE(i, start) PRAGMA(omp simd) for (int i = (start); i < (start) + LANES; i++)
-#define EACH_PADDED(i, n) for (int at_ = 0; at_ < (n); at_ += LANES) EACH_LANE(i, at_)
+#define PADDED(n) (((ptrdiff_t)(n) + LANES - 1) & -(ptrdiff_t)LANES)
+#define EACH_PADDED(i, n) PRAGMA(omp simd) for (ptrdiff_t i = 0; i < PADDED(n); i++)
 
 #include "elementary.h"
 #include "allocation.h"
@@ -27,8 +27,8 @@
 
 const Routines ROUTINES = {
     ROUTINES_NAME,
-    exp_all, log_all, log_add, sum, centred_dot,
-    column_max, relative_exp, mix, pick, mask,
+    exp_all, log_all, add_exp, add_scaled, sum, centred_dot,
+    column_max, relative_exp, mix, transfer, pick, mask,
     normal, laplace, gamma_density, beta_density, whitened_normal,
     normal_tail, laplace_tail, gamma_tail, beta_tail, interval,
 };

@@ -8,7 +8,7 @@
 #define BNP_SIMD_H
 #include <stddef.h>
 
-enum { LANES = 8, BLOCK = 128, LINE = BLOCK + LANES };
+enum { LANES = 8, BLOCK = 160, LINE = BLOCK + LANES };
 
 /* mean^-1, log mean and shape of a gamma law, or of one side of a beta law. */
 typedef struct { double inverse, log_mean, shape; } Side;
@@ -18,13 +18,17 @@ typedef struct {
 
     void (*exp)(double *v, int n);
     void (*log)(double *v, int n);
-    void (*log_add)(double *total, const double *v, int n); /* exactly n of total change */
-    double (*sum)(const double *v, ptrdiff_t n);            /* exactly n */
+    void (*add_exp)(const double *v, double weight, int n, double *total);
+    void (*add_scaled)(const double *value, const double *scale, int n, double *total,
+                       double *total_scale); /* exactly n totals change */
+    /* These two read exactly n. */
+    double (*sum)(const double *v, ptrdiff_t n);
     double (*centred_dot)(const double *x, double x0, const double *y, double y0, ptrdiff_t n);
 
     void (*column_max)(const double *table, int atoms, int n, double *top);
     void (*relative_exp)(double *table, int atoms, int n, const double *top);
     void (*mix)(const double *table, const double *weights, int atoms, int n, double *total);
+    void (*transfer)(const double *from, const double *to, int n, double *total);
     void (*pick)(const double *table, const double *weights, int atoms, int n,
                  const double *uniforms, double *picks);
     void (*mask)(double *table, const double *levels, int atoms, int n, const double *slices);

@@ -32,7 +32,7 @@ ROUTINE void laplace_tail(const double *x, int n, double mean, double rate, doub
                           double *is_upper)
 {
     EACH_PADDED(i, n) is_upper[i] = x[i] > mean ? 1.0 : 0.0;
-    laplace(x, n, mean, rate, -0.6931471805599453, tail);
+    laplace(x, n, mean, rate, -LN2, tail);
 }
 
 /* Barndorff-Nielsen's r*: the normal score with the same tail. q is the Wald score, and
@@ -44,20 +44,21 @@ ROUTINE double saddlepoint_score(double q, double log_kernel, double at_mean)
     return isinf(r) ? r : r + log(q / r) / r;
 }
 
-ROUTINE int converged(const double *change)
+ROUTINE int converged(const double *change, int n)
 {
     double worst = 0.0;
-    for (int i = 0; i < LANES; i++) worst = larger(change[i], worst);
+    PRAGMA(omp simd reduction(max : worst))
+    for (int i = 0; i < n; i++) worst = larger(change[i], worst);
     return worst < 1e-15;
 }
 
 /* For y = x * rate: the series for the lower tail below shape + 1, and Legendre's continued
  * fraction for the upper tail above it. Each lane runs both, one on a harmless stand-in. */
-ROUTINE void gamma_expansion(const double *y, double a, double *value)
+ROUTINE void gamma_expansion(const double *y, int n, double a, double *value)
 {
-    double low[LANES], term[LANES], series[LANES], change[LANES];
-    double b[LANES], c[LANES], d[LANES], fraction[LANES];
-    EACH_LANE(i, 0) {
+    double low[LINE], term[LINE], series[LINE], change[LINE];
+    double b[LINE], c[LINE], d[LINE], fraction[LINE];
+    EACH_PADDED(i, n) {
         low[i] = y[i] < a + 1.0 ? y[i] : 0.0;
         series[i] = term[i] = 1.0 / a;
         b[i] = (y[i] < a + 1.0 ? 1e30 : y[i]) + 1.0 - a;
@@ -66,7 +67,7 @@ ROUTINE void gamma_expansion(const double *y, double a, double *value)
     }
     for (int k = 1; k < MAX_TERMS; k++) {
         double inverse = 1.0 / (a + k), numerator = k * (a - k);
-        EACH_LANE(i, 0) {
+        EACH_PADDED(i, n) {
             term[i] *= low[i] * inverse;
             series[i] += term[i];
             b[i] += 2.0;
@@ -75,9 +76,9 @@ ROUTINE void gamma_expansion(const double *y, double a, double *value)
             fraction[i] *= c[i] * d[i];
             change[i] = larger(fabs(c[i] * d[i] - 1.0), term[i] * a);
         }
-        if (k % 4 == 0 && converged(change)) break;
+        if (k % 4 == 0 && converged(change, n)) break;
     }
-    EACH_LANE(i, 0) value[i] = y[i] < a + 1.0 ? series[i] : fraction[i];
+    EACH_PADDED(i, n) value[i] = y[i] < a + 1.0 ? series[i] : fraction[i];
 }
 
 ROUTINE void gamma_tail(const double *x, int n, double mean, Side side, double constant,
@@ -91,12 +92,12 @@ ROUTINE void gamma_tail(const double *x, int n, double mean, Side side, double c
     }
     if (a > LARGE_SHAPE) {
         double root = sqrt(a);
-        for (int i = 0; i < (n + LANES - 1) / LANES * LANES; i++)
+        for (int i = 0; i < PADDED(n); i++)
             y[i] = saddlepoint_score((x[i] - mean) * side.inverse * root, tail[i], 1 / (3 * root));
         normal_tail(y, n, 0.0, 1.0, tail, is_upper);
         return;
     }
-    for (int start = 0; start < n; start += LANES) gamma_expansion(y + start, a, value + start);
+    gamma_expansion(y, n, a, value);
     EACH_PADDED(i, n) {
         is_upper[i] = y[i] < a + 1.0 && x[i] < INFINITY ? 0.0 : 1.0;
         tail[i] += constant + log_of(value[i]);
@@ -105,11 +106,11 @@ ROUTINE void gamma_tail(const double *x, int n, double mean, Side side, double c
 
 /* The continued fraction of the incomplete beta function (DLMF 8.17.22), by Lentz's method,
  * with the sides swapped for an upper tail. */
-ROUTINE void beta_expansion(const double *x, const double *is_upper, double lower, double upper,
-                            double *value)
+ROUTINE void beta_expansion(const double *x, const double *is_upper, int n, double lower,
+                            double upper, double *value)
 {
-    double y[LANES], a[LANES], b[LANES], c[LANES], d[LANES], change[LANES];
-    EACH_LANE(i, 0) {
+    double y[LINE], a[LINE], b[LINE], c[LINE], d[LINE], change[LINE];
+    EACH_PADDED(i, n) {
         y[i] = is_upper[i] > 0.0 ? 1.0 - x[i] : x[i];
         a[i] = is_upper[i] > 0.0 ? upper : lower;
         b[i] = is_upper[i] > 0.0 ? lower : upper;
@@ -118,7 +119,7 @@ ROUTINE void beta_expansion(const double *x, const double *is_upper, double lowe
         value[i] = d[i] / a[i];
     }
     for (int m = 1; m < MAX_TERMS; m++) {
-        EACH_LANE(i, 0) {
+        EACH_PADDED(i, n) {
             double at = a[i] + 2 * m, shared = y[i] / (at * (at - 1.0) * (at + 1.0));
             double even = m * (b[i] - m) * (at + 1.0) * shared;
             double odd = -(a[i] + m) * (a[i] + b[i] + m) * (at - 1.0) * shared;
@@ -128,7 +129,7 @@ ROUTINE void beta_expansion(const double *x, const double *is_upper, double lowe
             value[i] *= c1 * d1 * c[i] * d[i];
             change[i] = 0.1 * fabs(c[i] * d[i] - 1.0);
         }
-        if (m % 2 == 0 && converged(change)) break;
+        if (m % 2 == 0 && converged(change, n)) break;
     }
 }
 
@@ -145,13 +146,12 @@ ROUTINE void beta_tail(const double *x, int n, double mean, Side lower, Side upp
     }
     if (smaller(a, b) > LARGE_SHAPE) {
         double root = sqrt(a * (1.0 - mean)), slope = (a + b) / root;
-        for (int i = 0; i < (n + LANES - 1) / LANES * LANES; i++)
+        for (int i = 0; i < PADDED(n); i++)
             y[i] = saddlepoint_score((y[i] - mean) * slope, tail[i], (1 - 2 * mean) / (3 * root));
         normal_tail(y, n, 0.0, 1.0, tail, is_upper);
         return;
     }
-    for (int start = 0; start < n; start += LANES)
-        beta_expansion(y + start, is_upper + start, a, b, value + start);
+    beta_expansion(y, is_upper, n, a, b, value);
     EACH_PADDED(i, n) tail[i] += constant + log_of(value[i]);
 }
 

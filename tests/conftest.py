@@ -1,0 +1,29 @@
+import matplotlib
+import pytest
+
+import bnpdensity as bnp
+
+matplotlib.use("agg")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    from matplotlib import pyplot
+
+    pyplot.close("all")
+
+
+@pytest.fixture(scope="session")
+def acidity_fit():
+    return bnp.MixNRMI2(bnp.datasets.acidity(), seed=1, printtime=False)
+
+
+@pytest.fixture(scope="session")
+def salinity_fit():
+    return bnp.multMixNRMI1cens(bnp.datasets.salinity(), Nit=400, nchains=2, seed=1, printtime=False)
+
+
+@pytest.fixture(scope="session")
+def faithful_fit():
+    return bnp.MixDGP(bnp.datasets.faithful(), Nit=600, seed=1, printtime=False)

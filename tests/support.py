@@ -1,0 +1,53 @@
+"""Shared by the tests: reference cases, and Monte Carlo errors."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from arviz_stats.base import array_stats
+from scipy import stats
+
+import bnpdensity as bnp
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = Path(__file__).parent / "reference"
+EXACT_CASES = json.loads((REFERENCE / "exact.json").read_text())
+
+NAMESPACE = {
+    **vars(bnp),
+    **vars(bnp.priors),
+    **vars(bnp.kernels),
+    **{name: getattr(stats, name) for name in ("uniform", "beta", "gamma")},
+}
+
+
+def build(expression, **names):
+    """Evaluate a prior, kernel or call as the reference files write it."""
+    return eval(expression, NAMESPACE | names)
+
+
+def outside_data(name):
+    """Read a data set that is not ours to ship, or skip."""
+    path = ROOT.parent / "shared" / "data" / f"{name}.csv"
+    if not path.exists():
+        pytest.skip(f"{name}.csv is not distributed with the project")
+    return path
+
+
+def standard_error(trace):
+    """Of the mean of a trace, or of several chains' traces."""
+    return float(array_stats.mcse(np.atleast_2d(np.asarray(trace, float)), method="mean"))
+
+
+def z_score(first, second):
+    """Of the difference between two traces' means."""
+    return (np.mean(first) - np.mean(second)) / np.hypot(*map(standard_error, (first, second)))
+
+
+def law_of_k(fit, n):
+    return np.bincount(fit.R, minlength=n + 1)[1:] / len(fit.R)
+
+
+def total_variation(first, second):
+    return np.abs(np.subtract(first, second)).sum() / 2

@@ -1,0 +1,75 @@
+"""Every sampler against sums over all the partitions of five or six points."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from support import EXACT_CASES, build, law_of_k, total_variation
+
+import bnpdensity as bnp
+from bnpdensity._core.samplers.ferguson_klass import FergusonKlassSampler
+from bnpdensity.priors import urns
+from bnpdensity.sampling import chain
+
+DRAWS = 200_000
+
+
+def variants(case):
+    prior = case["prior"]
+    marginal = [{"sampler": "reuse"}, {"sampler": "collapsed"}]
+    if prior.startswith("NGG"):
+        return [{"Meps": 0.01}, {"Meps": 0.5}, *marginal]
+    if prior.startswith("PitmanYor"):
+        return [{"sampler": "conditional"}, *marginal]
+    return marginal if prior.startswith("StablePK") else [{}]
+
+
+def case_id(value):
+    if "prior" in value:
+        return f"{value['prior']}-{value['kernel'][13:18]}-{np.ndim(value['x'])}d"
+    return "-".join(map(str, value.values())) or "default"
+
+
+def check(case, **options):
+    prior, kernel = build(case["prior"]), build(case["kernel"])
+    fit = bnp.fit_mixture(
+        case["x"], prior, kernel, Nit=DRAWS + 1000, Pbi=0.004, seed=1, printtime=False, **options
+    )
+    assert total_variation(law_of_k(fit, len(case["x"])), case["posterior_K"]) < 0.01
+    np.testing.assert_allclose(fit.pdf(case["at"]), case["predictive"], rtol=0.02)
+    np.testing.assert_allclose(fit.cpo(), case["cpo"], rtol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("case", "options"), [(case, o) for case in EXACT_CASES for o in variants(case)], ids=case_id
+)
+def test_posterior(case, options):
+    check(case, **options)
+
+
+@pytest.mark.parametrize("case", EXACT_CASES[:21], ids=case_id)
+def test_prior_law(case):
+    law = build(case["prior"]).number_of_clusters(len(case["x"]))
+    is_simulated = case["prior"].startswith("DGP")  # from 200,000 draws
+    np.testing.assert_allclose(law, case["prior_K"], atol=4 * 0.5 / DRAWS**0.5 if is_simulated else 1e-4)
+
+
+@pytest.mark.parametrize("case", [EXACT_CASES[k] for k in (1, 3, 6, 13, 18, 20, 22)], ids=case_id)
+def test_split_merge_when_it_makes_most_of_the_moves(case, monkeypatch):
+    def with_many_attempts(*arguments, build_sampler=chain.build_sampler):
+        sampler = build_sampler(*arguments)
+        sampler.split_merge_rate = 12
+        return sampler
+
+    monkeypatch.setattr(chain, "build_sampler", with_many_attempts)
+    check(case)
+
+
+@pytest.mark.parametrize("case", [EXACT_CASES[k] for k in (0, 1, 3, 4)], ids=case_id)
+def test_the_two_level_allocation_of_large_samples(case, monkeypatch):
+    monkeypatch.setattr(urns, "FergusonKlassSampler", partial(FergusonKlassSampler, sequential_rows=2))
+    check(case, sampler="conditional", Meps=0.5)
+
+
+def test_the_adaptive_step_for_u():
+    check(EXACT_CASES[3], adaptive=True)
