@@ -56,18 +56,18 @@ def test_prior_law(case):
 
 @pytest.mark.parametrize("case", [EXACT_CASES[k] for k in (1, 3, 6, 13, 18, 20, 22)], ids=case_id)
 def test_split_merge_when_it_makes_most_of_the_moves(case, monkeypatch):
-    def with_many_attempts(*arguments, build_sampler=chain.build_sampler):
-        sampler = build_sampler(*arguments)
+    def with_many_attempts(*arguments, new_sampler=chain.new_sampler):
+        sampler = new_sampler(*arguments)
         sampler.split_merge_rate = 12
         return sampler
 
-    monkeypatch.setattr(chain, "build_sampler", with_many_attempts)
+    monkeypatch.setattr(chain, "new_sampler", with_many_attempts)
     check(case)
 
 
 @pytest.mark.parametrize("case", [EXACT_CASES[k] for k in (0, 1, 3, 4)], ids=case_id)
 def test_the_two_level_allocation_of_large_samples(case, monkeypatch):
-    monkeypatch.setattr(urns, "FergusonKlassSampler", partial(FergusonKlassSampler, sequential_rows=2))
+    monkeypatch.setattr(urns, "FergusonKlassSampler", partial(FergusonKlassSampler, sequential_rows=2, large_factor=2))
     check(case, sampler="conditional", Meps=0.5)
 
 

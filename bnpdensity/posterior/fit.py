@@ -248,7 +248,7 @@ class Fit:
         Returns
         -------
         ndarray of shape (n,)
-            A censored row's is a probability. Every sweep after burn-in counts, kept or not.
+            A censored row's is a probability. Sweeps that `thin` drops count too.
         """
         totals = np.logaddexp.reduce([chain.log_inverse_total for chain in self._chains])
         log_cpo = np.log(sum(chain.sweeps for chain in self._chains)) - totals

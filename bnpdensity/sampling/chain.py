@@ -1,20 +1,19 @@
 """Running one chain."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bnpdensity._core.partition import Partition
 from bnpdensity._core.recorder import Recorder
 from bnpdensity._core.samplers.sampler import Sampler
 from bnpdensity.inputs.arguments import Floats
 from bnpdensity.inputs.observations import Observations
 from bnpdensity.sampling.draws import Draws, joined
-from bnpdensity.sampling.model import Model, row_table
+from bnpdensity.sampling.model import Model
 from bnpdensity.sampling.monitor import Monitor
 from bnpdensity.sampling.schedule import Schedule, memory_limit
-from bnpdensity.sampling.start import dispersed_labels
+from bnpdensity.sampling.start import new_sampler, resumed_sampler
 
 BATCH_SECONDS = 0.1
 
@@ -55,8 +54,12 @@ def run_chain(
     number, done = (chain.number, chain.iterations) if isinstance(chain, Chain) else (chain, 0)
     order = sampling_order(model.data)
     seeds = np.random.SeedSequence(entropy, spawn_key=(number, done))
-    state = earlier.state | {"labels": earlier.state["labels"][order]} if earlier else None
-    sampler = build_sampler(model, model.data.take(order), seeds, state, done, threads)
+    shuffled = replace(model, data=model.data.take(order))
+    if earlier:
+        state = earlier.state | {"labels": earlier.state["labels"][order]}
+        sampler = resumed_sampler(shuffled, seeds, threads, state, done)
+    else:
+        sampler = new_sampler(shuffled, seeds, threads, monitor)
 
     kept, stride = schedule.draws_before(done), schedule.partition_stride(len(order))
     first_partition = -kept % stride
@@ -82,33 +85,6 @@ def run_chain(
     return Chain(
         number, sampler.iteration, sampler.trace_names, draws, log_inverse_total, sweeps, state
     )
-
-
-def build_sampler(
-    model: Model,
-    rows: Observations,
-    seeds: np.random.SeedSequence,
-    state: dict[str, np.ndarray] | None = None,
-    iteration: int = 0,
-    threads: int = 1,
-) -> Sampler:
-    """Return a sampler on `rows`, in the given state or at a dispersed start."""
-    generators = [np.random.SFC64(child) for child in seeds.spawn(2)]
-    component = model.kernel._component(len(rows))
-    table = row_table(component, rows)
-    if state is None:
-        labels = dispersed_labels(rows, np.random.Generator(generators[0]))
-        partition = Partition(component, table, labels, n_threads=threads)
-    else:
-        partition = Partition(
-            component, table, state["labels"], state["parameters"], state["tags"], threads
-        )
-    sampler = model.prior._sampler(model.sampler, partition, generators, model.tuning)
-    if state is None:
-        sampler.start()
-    else:
-        sampler.resume(state["latent"], state["shared"], iteration)
-    return sampler
 
 
 def sampling_order(data: Observations) -> np.ndarray:

@@ -8,7 +8,8 @@ cdef class BulkSweep:
     cdef Ordinates ordinates
     cdef list generators
     cdef Py_ssize_t[::1] shard_randoms
-    cdef double[:, ::1] tables
+    cdef double[:, ::1] tables, atoms
+    cdef int[::1] slots
     cdef double[::1] pick_weights, levels, slices
     cdef bint is_sliced, scores
     cdef int n_atoms

@@ -1,5 +1,7 @@
 """Allocation among a fixed set of atoms, where rows are independent: in vectors and threads."""
 
+from libc.string cimport memcpy
+
 import numpy as np
 
 from bnpdensity._core.partition cimport SHARD
@@ -30,11 +32,20 @@ cdef class BulkSweep:
                 n_atoms += n_atoms // 2 + 16
                 self.tables = aligned_zeros(self.partition.n_threads, <Py_ssize_t>n_atoms * LINE)
                 self.pick_weights, self.levels = np.zeros((2, n_atoms))
+                self.atoms = np.zeros((n_atoms, self.partition.component.width))
+                self.slots = np.zeros(n_atoms, np.intc)
         return 0
 
     cdef void run(self, int n_atoms, bint scores) noexcept nogil:
         """With `scores`, the caller has set the ordinates' weights."""
-        self.n_atoms, self.scores = n_atoms, scores
+        cdef int j, k = 0
+        for j in range(n_atoms):  # atoms that no row can pick are needed only for the ordinates
+            if scores or self.pick_weights[j] > 0:
+                memcpy(&self.atoms[k, 0], &self.partition.atoms[j, 0], self.atoms.strides[0])
+                self.slots[k], self.pick_weights[k] = j, self.pick_weights[j]
+                self.levels[k] = self.levels[j]
+                k += 1
+        self.n_atoms, self.scores = k, scores
         run_tasks(shard_task, <void*>self, self.partition.n_shards, self.partition.n_threads)
         self.ordinates.sweeps += scores
 
@@ -46,11 +57,11 @@ cdef class BulkSweep:
         cdef Random random = <Random>self.shard_randoms[shard]
         cdef Rows block, rows = run_of(self.partition.rows, shard * SHARD, SHARD)
         cdef int b, i, start, n_atoms = self.n_atoms
+        cdef const int* slots = &self.slots[0]
         cdef int* labels
         for b in range(blocks_in(rows)):
             block, start = block_of(rows, b), shard * SHARD + b * BLOCK
-            self.partition.component.fill_table(&self.partition.atoms[0, 0], n_atoms, block, table,
-                                                top)
+            self.partition.component.fill_table(&self.atoms[0, 0], n_atoms, block, table, top)
             if self.scores:
                 self.ordinates.score(start, block.count, table, top)
             if self.is_sliced:
@@ -60,7 +71,7 @@ cdef class BulkSweep:
             simd.pick(table, &self.pick_weights[0], n_atoms, block.count, uniforms, picks)
             labels = &self.partition.labels[start]
             for i in range(block.count):  # a row for which every weight underflows stays put
-                labels[i] = <int>picks[i] if picks[i] < n_atoms else labels[i]
+                labels[i] = slots[<int>picks[i]] if picks[i] < n_atoms else labels[i]
 
 
 cdef void shard_task(void* sweep, int shard, int worker) noexcept nogil:

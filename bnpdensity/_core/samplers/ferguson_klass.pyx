@@ -25,6 +25,11 @@ from bnpdensity._core.variates cimport exponential, gamma, gamma_below
 
 cdef enum:
     MAX_EXPECTED_JUMPS = 30
+    # In a large sample most atoms hold a handful of rows, yet cost as much as any. Three sweeps in
+    # four raise the threshold above them, which leaves them to the flagged rows.
+    LARGE_SAMPLE_FACTOR = 16
+    THOROUGH_STRIDE = 4
+    RAISED_THRESHOLD = 40
 
 
 cdef class FergusonKlassSampler(ReuseSampler):
@@ -41,13 +46,15 @@ cdef class FergusonKlassSampler(ReuseSampler):
     cdef int[::1] flagged_rows, flagged_labels
 
     def __init__(self, Partition partition, urn, generators, int n_spares, double rest_share,
-                 int sequential_rows=256):
+                 int sequential_rows=256, int large_factor=LARGE_SAMPLE_FACTOR):
         super().__init__(partition, urn, generators, ("Nm", "log_total"), n_spares)
         n = partition.rows.count
         self.rest_share, self.log_gamma_factor = rest_share, log_gamma(1 - self.urn.discount)
         self.flag_chance = sequential_rows / <double>n if n > 2 * sequential_rows else 1
         if self.flag_chance < 1:
             self.bulk = BulkSweep(partition, self.ordinates, generators[0])
+            if n > large_factor * sequential_rows:
+                self.thorough_stride = THOROUGH_STRIDE
             self.flagged_table, self.flags = partition.table.blank(), np.zeros(n, np.uint8)
             self.flagged_rows, self.flagged_labels = np.zeros((2, n), np.intc)
 
@@ -62,7 +69,7 @@ cdef class FergusonKlassSampler(ReuseSampler):
         # Below a small threshold τ lies about factor τ^(1 - d) / (1 - d) of a total near n.
         self.log_threshold = min(
             log(self.rest_share * self.partition.rows.count * (1 - discount) / factor)
-            / (1 - discount), 0.0)
+            / (1 - discount), 0.0) if self.is_thorough else log(RAISED_THRESHOLD)
         cdef double expected = factor * exp(log_gamma_tail(-discount, self.log_threshold))
         if expected > MAX_EXPECTED_JUMPS:
             expected = MAX_EXPECTED_JUMPS

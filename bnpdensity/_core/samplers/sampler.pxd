@@ -20,6 +20,10 @@ cdef class Sampler:
     cdef Random random, recording_random
     cdef int n_own_traces
 
+    # A sampler may save work in all but every so-many sweeps. Only these add to the ordinates.
+    cdef int thorough_stride
+    cdef bint is_thorough
+
     # The measure that `instantiate` leaves: n_atoms explicit atoms, the occupied ones first, and
     # a rest of small jumps. Free atoms below `pooled_share` of the total are stored as rest too.
     cdef int n_atoms

@@ -8,14 +8,13 @@ from libc.math cimport floor
 
 import numpy as np
 
+from bnpdensity._core.samplers.bulk cimport BulkSweep
 from bnpdensity._core.special cimport square
 from bnpdensity._core.variates cimport random_of
 
 cdef enum:
     SETTLING_STEPS = 10
     SMALL_SAMPLE = 1000  # up to which one-at-a-time moves do most of the work
-    EARLY_ITERATIONS = 100  # a dispersed start leaves many clusters to merge
-    EARLY_ATTEMPTS = 4
 
 
 cdef class Sampler:
@@ -33,8 +32,21 @@ cdef class Sampler:
         # One attempt costs a good part of a sweep, but at middling n nothing else moves clusters.
         self.split_merge_rate = 1 if SMALL_SAMPLE < partition.rows.count < 200000 else 0.25
         self.ordinates = Ordinates(partition)
-        self.n_own_traces = len(own_traces)
+        self.n_own_traces, self.thorough_stride = len(own_traces), 1
         self.trace_names = ("R", *own_traces, *process.reported_names, *self.component.shared_names)
+
+    def inherit(self, Sampler smaller):
+        """Allocate the rows among the clusters of a sampler on fewer rows, whose atoms these are."""
+        cdef BulkSweep bulk = BulkSweep(self.partition, self.ordinates, self.generators[0])
+        cdef int j, count = smaller.partition.n_clusters
+        self.component.shared[:] = smaller.component.shared
+        self.component.refresh()
+        bulk.reserve(count)
+        for j in range(count):
+            bulk.pick_weights[j] = smaller.partition.counts[j]
+        with nogil:
+            bulk.run(count, False)
+            self.partition.regroup(count)
 
     def start(self):
         """Fit the latent variables and atoms to the starting partition of a new chain."""
@@ -56,16 +68,20 @@ cdef class Sampler:
         return self.partition.state() | {"latent": np.array(self.process.latent),
                                          "shared": np.array(self.component.shared)}
 
+    def warm_up(self, int iterations):
+        """Iterate without keeping anything."""
+        self.run(self.iteration + iterations, self.iteration + iterations, 1,
+                 Recorder(self.component, 0, 0, np.zeros(0, np.intc), 0, 1, 0))
+
     def run(self, long long stop, long long burn_in, long long thin, Recorder recorder):
         """Iterate until iteration `stop`, or until the recorder is full."""
-        cdef bint scores
         with nogil:
             while self.iteration < stop and not recorder.is_full:
-                scores = self.iteration >= burn_in
+                self.is_thorough = (self.iteration - burn_in) % self.thorough_stride == 0
                 self.instantiate()
-                if scores and (self.iteration - burn_in) % thin == 0:
+                if self.iteration >= burn_in and (self.iteration - burn_in) % thin == 0:
                     self.record(recorder)
-                self.allocate(scores)
+                self.allocate(self.iteration >= burn_in and self.is_thorough)
                 self.update_parameters()
                 self.attempt_split_merges()
                 self.iteration += 1
@@ -108,8 +124,6 @@ cdef class Sampler:
     cdef int attempt_split_merges(self) except -1 nogil:
         cdef int attempts = <int>(floor((self.iteration + 1) * self.split_merge_rate)
                                   - floor(self.iteration * self.split_merge_rate))
-        if self.iteration < EARLY_ITERATIONS and self.partition.rows.count > SMALL_SAMPLE:
-            attempts = EARLY_ATTEMPTS
         for _ in range(attempts):
             self.split_merge.attempt()
         return self.process.refresh(self.partition) if attempts else 0

@@ -42,18 +42,30 @@ ROUTINE void transfer(const double *from, const double *to, int n, double *total
     EACH_PADDED(i, n) total[i] += to[i] - from[i];
 }
 
+SCALAR double passed(double left) { return left >= 0.0 ? 1.0 : 0.0; }
+
 /* Inverts each column's cumulative weights. A column with no weight gives `atoms`. */
 ROUTINE void pick(const double *table, const double *weights, int atoms, int n,
                   const double *uniforms, double *picks)
 {
     double left[LINE];
+    int j = 0;
     mix(table, weights, atoms, n, left);
     EACH_PADDED(i, n) left[i] *= uniforms[i], picks[i] = 0.0;
-    for (int j = 0; j < atoms; j++, table += LINE) {
+    for (; j + 4 <= atoms; j += 4, table += 4 * LINE) {
+        double a = weights[j], b = weights[j + 1], c = weights[j + 2], d = weights[j + 3];
+        EACH_PADDED(i, n) {
+            double first = left[i] - a * table[i], second = first - b * table[LINE + i];
+            double third = second - c * table[2 * LINE + i];
+            left[i] = third - d * table[3 * LINE + i];
+            picks[i] += (passed(first) + passed(second)) + (passed(third) + passed(left[i]));
+        }
+    }
+    for (; j < atoms; j++, table += LINE) {
         double weight = weights[j];
         EACH_PADDED(i, n) {
             left[i] -= weight * table[i];
-            picks[i] += left[i] >= 0.0 ? 1.0 : 0.0;
+            picks[i] += passed(left[i]);
         }
     }
 }
