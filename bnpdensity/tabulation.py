@@ -47,8 +47,8 @@ def tabulate(
 ) -> Tabulation:
     """Halve each piece until its series has converged to `tolerance` × (1 + |value|).
 
-    The tolerance eases with each halving, so that rounding noise does not cause endless halving;
-    a jump, to -inf too, ends up inside a negligible piece. Outer pieces on which the function
+    The tolerance eases while very many pieces fail it, which is the mark of rounding noise.
+    A jump, to -inf too, ends up inside a negligible piece. Outer pieces on which the function
     overflows to NaN or +inf are cut off.
     """
     pieces = np.column_stack([edges[:-1], edges[1:]])
@@ -66,7 +66,8 @@ def tabulate(
         vanishes = values < -1e290
         values = np.where(vanishes, 0.0, values)
         series = chebyshev.chebfit(NODES, values.T, DEGREE).T
-        allowed = min(tolerance * 4.0**halvings, 1e-4) * (1 + np.abs(values).min(axis=1))
+        eased = min(tolerance * max(len(pieces) / 400, 1) ** 6, 1e-4)
+        allowed = eased * (1 + np.abs(values).min(axis=1))
         done = (np.abs(series[:, -3:]).sum(axis=1) <= allowed) & ~vanishes.any(axis=1)
         constant = vanishes.all(axis=1) | (~done & (halvings == MAX_HALVINGS))
         series[constant] = 0.0

@@ -27,6 +27,13 @@ def build(expression, **names):
     return eval(expression, NAMESPACE | names)
 
 
+def some_cases(quick, slow):
+    """Return exact cases by position; `make reference` runs the slow ones too."""
+    return [EXACT_CASES[k] for k in quick] + [
+        pytest.param(EXACT_CASES[k], marks=pytest.mark.slow) for k in slow
+    ]
+
+
 def outside_data(name):
     """Read a data set that is not ours to ship, or skip."""
     path = ROOT.parent / "shared" / "data" / f"{name}.csv"

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from support import EXACT_CASES, build, law_of_k, total_variation
+from support import EXACT_CASES, build, law_of_k, some_cases, total_variation
 
 import bnpdensity as bnp
 from bnpdensity._core.samplers.ferguson_klass import FergusonKlassSampler
@@ -15,13 +15,14 @@ DRAWS = 200_000
 
 
 def variants(case):
+    """Return the options that CI runs, and the others that can serve the case."""
     prior = case["prior"]
-    marginal = [{"sampler": "reuse"}, {"sampler": "collapsed"}]
+    reuse, collapsed = {"sampler": "reuse", "M": 2}, {"sampler": "collapsed"}
     if prior.startswith("NGG"):
-        return [{"Meps": 0.01}, {"Meps": 0.5}, *marginal]
+        return [{"Meps": 0.01}, {"Meps": 0.5}], [{"sampler": "reuse"}, reuse, collapsed]
     if prior.startswith("PitmanYor"):
-        return [{"sampler": "conditional"}, *marginal]
-    return marginal if prior.startswith("StablePK") else [{}]
+        return [{}, collapsed], [reuse, {"sampler": "conditional"}]
+    return ([reuse], [{}, collapsed]) if prior.startswith("StablePK") else ([{}], [])
 
 
 def case_id(value):
@@ -41,20 +42,27 @@ def check(case, **options):
 
 
 @pytest.mark.parametrize(
-    ("case", "options"), [(case, o) for case in EXACT_CASES for o in variants(case)], ids=case_id
+    ("case", "options"),
+    [
+        pytest.param(case, options, marks=marks)
+        for case in EXACT_CASES
+        for group, marks in zip(variants(case), ((), pytest.mark.slow), strict=True)
+        for options in group
+    ],
+    ids=case_id,
 )
 def test_posterior(case, options):
     check(case, **options)
 
 
-@pytest.mark.parametrize("case", EXACT_CASES[:21], ids=case_id)
+@pytest.mark.parametrize("case", EXACT_CASES, ids=case_id)
 def test_prior_law(case):
     law = build(case["prior"]).number_of_clusters(len(case["x"]))
     is_simulated = case["prior"].startswith("DGP")  # from 200,000 draws
     np.testing.assert_allclose(law, case["prior_K"], atol=4 * 0.5 / DRAWS**0.5 if is_simulated else 1e-4)
 
 
-@pytest.mark.parametrize("case", [EXACT_CASES[k] for k in (1, 3, 6, 13, 18, 20, 22)], ids=case_id)
+@pytest.mark.parametrize("case", some_cases([22], slow=[1, 3, 6, 13, 18, 20, 21]), ids=case_id)
 def test_split_merge_when_it_makes_most_of_the_moves(case, monkeypatch):
     def with_many_attempts(*arguments, new_sampler=chain.new_sampler):
         sampler = new_sampler(*arguments)
@@ -65,11 +73,12 @@ def test_split_merge_when_it_makes_most_of_the_moves(case, monkeypatch):
     check(case)
 
 
-@pytest.mark.parametrize("case", [EXACT_CASES[k] for k in (0, 1, 3, 4)], ids=case_id)
+@pytest.mark.parametrize("case", some_cases([1], slow=[0, 3, 4]), ids=case_id)
 def test_the_two_level_allocation_of_large_samples(case, monkeypatch):
     monkeypatch.setattr(urns, "FergusonKlassSampler", partial(FergusonKlassSampler, sequential_rows=2, large_factor=2))
     check(case, sampler="conditional", Meps=0.5)
 
 
+@pytest.mark.slow
 def test_the_adaptive_step_for_u():
     check(EXACT_CASES[3], adaptive=True)

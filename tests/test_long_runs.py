@@ -8,7 +8,7 @@ from support import REFERENCE, build, outside_data, standard_error
 import bnpdensity as bnp
 
 ROWS = pd.read_csv(REFERENCE / "posteriors.csv")
-QUICK = (0, 1, 2, 3, 6, 8, 14, 28, 34, 35)
+QUICK = (0, 3, 14, 34, 35)
 
 
 def data_of(name):

@@ -5,12 +5,13 @@ dealt by two atoms fitted to the rows before it, so the work is vectorised. Atom
 clusters come from `Component.propose`, which is exact for conjugate kernels.
 """
 
-from libc.math cimport log, sqrt
+from libc.math cimport INFINITY, log, sqrt
 from libc.string cimport memcpy
 
 import numpy as np
 
 from bnpdensity._core.rows cimport append_row, run_of
+from bnpdensity._core.special cimport square
 from bnpdensity._core.variates cimport exponential, index_below, uniform
 from bnpdensity._core.vector cimport BLOCK, LINE, simd
 
@@ -152,6 +153,39 @@ cdef class SplitMerge:
         memcpy(self.whole.moments, self.partition.clusters[first].moments, self.moments.strides[0])
         self.component.moments.pool(self.whole.moments, self.partition.clusters[second].moments)
 
+    cdef int most_bimodal_column(self) noexcept nogil:
+        """Of `whole`, by kurtosis - skewness², which is 3 for a normal and 1 for two points."""
+        cdef int i, f, best = 0, count = min(self.whole.rows.count, 2 * BLOCK)
+        cdef double mean, offset, second, third, fourth, score, least = INFINITY
+        cdef const double* values
+        for f in range(self.component.moments.dimension):
+            values = self.whole.rows.values + f * self.whole.rows.stride
+            mean, second, third, fourth = simd.sum(values, count) / count, 0, 0, 0
+            for i in range(count):
+                offset = values[i] - mean
+                second += square(offset)
+                third += square(offset) * offset
+                fourth += square(square(offset))
+            score = (fourth - third * third / second) / (second * second)
+            if score < least:
+                best, least = f, score
+        return best
+
+    cdef void fill_table_by_column(self, int f, Rows batch, double* table,
+                                   double* top) noexcept nogil:
+        """By a normal fit to one column, where the noise in the others cannot hide a gap."""
+        cdef int side, dimension = self.component.moments.dimension
+        cdef int square_at = 1 + dimension + (f * (f + 3) // 2 if self.component.moments.full else f)
+        cdef const double* moments
+        cdef double inverse_sd
+        for side in range(2):
+            moments = self.parts[side].moments
+            inverse_sd = min(sqrt(moments[0] / moments[square_at]), 1e100)
+            simd.normal(batch.values + f * batch.stride, batch.count, moments[1 + f], inverse_sd,
+                        log(inverse_sd), table + side * LINE)
+        simd.column_max(table, 2, batch.count, top)
+        simd.relative_exp(table, 2, batch.count, top)
+
     cdef double deal(self, bint draws) noexcept nogil:
         """Fill `parts` by drawing `sides` or by following them; return the deal's log chance."""
         cdef double table[2 * LINE]
@@ -162,6 +196,9 @@ cdef class SplitMerge:
         cdef double first, second, total = 0
         cdef int i, k, side, done = 0, refit_at = 0, dimension = self.component.moments.dimension
         cdef Rows batch, rows = self.whole.rows
+        cdef int column = -1
+        if dimension > 1 and uniform(self.random) < 0.5:
+            column = self.most_bimodal_column()
         self.parts[0] = Cluster(self.first_table.rows, &self.moments[0, 0])
         self.parts[1] = Cluster(self.second_table.rows, &self.moments[1, 0])
         for side in range(2):  # each part starts as its anchor, with a quarter of the variance
@@ -178,11 +215,15 @@ cdef class SplitMerge:
                         run_of(self.parts[side].rows, fitted[side], rows.count),
                         &self.moments[BATCH, 0])
                     self.component.moments.pool(self.parts[side].moments, &self.moments[BATCH, 0])
-                    self.component.estimate(&self.atoms[side, 0], self.parts[side].moments)
+                    if column < 0:
+                        self.component.estimate(&self.atoms[side, 0], self.parts[side].moments)
                     fitted[side] = self.parts[side].rows.count
                     weights[side] = fitted[side] + 1
             batch = run_of(rows, done, min(refit_at - done, BLOCK))
-            self.component.fill_table(&self.atoms[0, 0], 2, batch, table, top)
+            if column < 0:
+                self.component.fill_table(&self.atoms[0, 0], 2, batch, table, top)
+            else:
+                self.fill_table_by_column(column, batch, table, top)
             for i in range(batch.count):
                 k = done + i
                 first = weights[0] * table[i] + 1e-250

@@ -18,4 +18,5 @@ cdef class SticksProcess(Process):
     cdef double log_labels(self) noexcept nogil
     cdef double log_joint(self) noexcept nogil
     cdef int swap_neighbours(self, Partition partition, Random random) except -1 nogil
+    cdef int stretch(self, Partition partition, Random random) except -1 nogil
     cdef double draw_stick(self, int size, int beyond, double* kept, Random random) noexcept nogil

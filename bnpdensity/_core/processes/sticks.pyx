@@ -1,12 +1,12 @@
 """The Dirichlet geometric process of Selva Ochoa (2020). A cluster's tag is its stick."""
 
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport INFINITY, exp, log, sqrt
 
 import numpy as np
 
 from bnpdensity._core.special cimport log_rising, softplus
 from bnpdensity._core.steps cimport slice_step
-from bnpdensity._core.variates cimport accepts, exponential, gamma, index_below, uniform
+from bnpdensity._core.variates cimport accepts, exponential, gamma, index_below, normal, uniform
 
 # A split takes the r-th empty stick with probability (1 - SKIP) SKIP^r.
 cdef double SKIP = 0.75
@@ -83,6 +83,10 @@ cdef class SticksProcess(Process):
         self.refresh(partition)
         for _ in range(partition.n_clusters):
             self.swap_neighbours(partition, random)
+        self.lay_out(partition, 0)
+        if self.concentration > 4:  # the sticks then follow p closely
+            for _ in range(2):
+                self.stretch(partition, random)
         if self.concentration:
             self.latent[0] = slice_step(random, target, <void*>self, self.latent[0], 2.5)
         else:
@@ -109,6 +113,34 @@ cdef class SticksProcess(Process):
                 if self.owners[k] >= 0:
                     partition.tags[self.owners[k]] = k
         return 0
+
+    cdef int stretch(self, Partition partition, Random random) except -1 nogil:
+        """Move p and every cluster's stick together; either alone is pinned by the other.
+
+        A stick's number, plus a uniform fraction, scales as 1 / -log(1 - p).
+        """
+        self.set_p(self.latent[0])
+        cdef double before = self.log_joint(), factor = self.log_q, stick
+        cdef double proposal = self.latent[0] + normal(random) / sqrt(partition.n_clusters)
+        cdef int j, distinct = 0
+        cdef bint fits = self.length <= MAX_STICKS // 2
+        self.set_p(proposal)
+        factor /= self.log_q
+        for j in range(partition.n_clusters):
+            stick = (partition.tags[j] + uniform(random)) * factor
+            fits &= stick < MAX_STICKS // 2 - 1
+            partition.renumbered[j] = partition.tags[j]
+            partition.tags[j] = <int>stick if fits else 0
+        self.lay_out(partition, 0)
+        for j in range(self.length):
+            distinct += self.sizes[j] > 0
+        if fits and distinct == partition.n_clusters and accepts(
+                random, self.log_joint() - before + distinct * log(factor)):
+            self.latent[0] = proposal
+            return 0
+        for j in range(partition.n_clusters):
+            partition.tags[j] = partition.renumbered[j]
+        return self.lay_out(partition, 0)
 
     cdef void report(self, double* values) noexcept nogil:
         values[0] = exp(self.log_p)

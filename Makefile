@@ -1,0 +1,68 @@
+# Each target sets up what it needs, in a virtual environment here. Try `make test PYTHON=python3.13`.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+CORE := $(shell find bnpdensity/_core -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -path '*/simd/*.c')
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint reference sanitize packages bench vignettes docs clean
+.PRECIOUS: $(VENV)/.extra-%
+
+demo: $(VENV)/.built
+	$(BIN)/bnpdensity fit data/acidity.csv --seed 1 --Nit 10000 --plot acidity.png
+	@echo "Wrote acidity.png"
+
+test: $(VENV)/.extra-test
+	$(BIN)/pytest -q -n auto
+
+lint: $(VENV)/.extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint $(filter %.pyx %.pxd,$(CORE))
+	$(BIN)/mypy
+
+# Every reference posterior on every sampler that can serve it.
+reference: $(VENV)/.extra-test
+	$(BIN)/pytest -q -n auto -m "" tests/test_exact_posteriors.py tests/test_long_runs.py tests/test_chains.py
+
+# The tests on a copy built with bounds checks and AddressSanitizer (GCC on Linux).
+sanitize: $(VENV)/.extra-test
+	rm -rf build/checked && mkdir -p build/checked
+	git ls-files --cached --others --exclude-standard | tar -c -T - | tar -x -C build/checked
+	cd build/checked && BNPDENSITY_CHECKED=1 $(abspath $(BIN))/python setup.py -q build_ext --inplace
+	cd build/checked && PYTHONPATH="$$PWD" ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		$(abspath $(BIN))/python -m pytest -q -n auto $(TESTS)
+
+# The sdist, its wheel and an install from git, each tried outside the checkout.
+packages:
+	PYTHON=$(PYTHON) bash .ci/packages
+
+bench: $(VENV)/.extra-bench
+	$(BIN)/python benchmarks/run.py
+
+# DATA names a folder with the data sets that are not ours to ship.
+vignettes: $(VENV)/.extra-sklearn $(VENV)/.extra-r
+	$(BIN)/python docs/render_vignettes.py $(if $(DATA),--data $(DATA))
+
+docs: $(VENV)/.extra-docs $(VENV)/.extra-sklearn
+	$(BIN)/sphinx-build -q -W --keep-going docs build/html
+	@echo "Wrote build/html/index.html"
+
+clean:
+	rm -rf build dist $(VENV) *.egg-info
+	find bnpdensity \( -name '*.so' -o -name '*.c' \) -not -path '*/simd/*' -delete
+
+$(VENV)/.installed: pyproject.toml setup.py
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) "setuptools>=77" "Cython>=3.1" "numpy>=2.0"
+	$(PIP) --no-build-isolation --editable .
+	touch $@
+
+$(VENV)/.built: $(VENV)/.installed $(CORE)
+	$(BIN)/python setup.py -q build_ext --inplace
+	touch $@
+
+$(VENV)/.extra-%: $(VENV)/.built
+	$(PIP) "bnpdensity[$*]"
+	touch $@

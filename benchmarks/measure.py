@@ -1,0 +1,65 @@
+"""Timing in units of ``numpy.exp`` per cached element, and the lines of the table."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+_POINTS = np.random.default_rng(0).random(4096)
+_VALUES = np.empty_like(_POINTS)
+
+
+def unit() -> float:
+    """Return the seconds that ``numpy.exp`` takes per element, just now."""
+    started = time.perf_counter()
+    for _ in range(1000):
+        np.exp(_POINTS, out=_VALUES)
+    return (time.perf_counter() - started) / (1000 * len(_POINTS))
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Medians over repeats, and each repeat's result."""
+
+    units: float
+    seconds: float
+    results: list[Any]
+
+
+def timed(work: Callable[[int], Any], repeats: int) -> Timing:
+    """Time ``work(seed)``. The unit is taken around each repeat, as a shared machine's drifts."""
+    units, seconds, results = [], [], []
+    for seed in range(repeats):
+        before, started = unit(), time.perf_counter()
+        results.append(work(seed))
+        seconds.append(time.perf_counter() - started)
+        units.append(seconds[-1] / statistics.mean([before, unit()]))
+    return Timing(statistics.median(units), statistics.median(seconds), results)
+
+
+def ess(traces: Iterable[np.ndarray]) -> float:
+    """Return the median bulk effective sample size of separate runs."""
+    return statistics.median(float(array_stats.ess(t[None].astype(float))) for t in traces)
+
+
+def line(work: str, value: float, unit: str, target: str = "", peer: str = "") -> None:
+    """Print a row. A target such as "≤ 2e7" is checked against the value."""
+    if target:
+        sign, bound = target.split()
+        is_met = value <= float(bound) if sign == "≤" else value >= float(bound)
+        target += "" if is_met else " **missed**"
+    shown = f"{value:,.0f}" if 1e3 <= value < 1e6 else f"{value:.3g}"
+    print(f"| {work} | {shown} {unit} | {target} | {peer} |", flush=True)
+
+
+def five_normals(n: int, dimension: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    """Return rows and their labels; the means are ten standard deviations apart on a line."""
+    random = np.random.default_rng(0)
+    labels = random.integers(5, size=n)
+    rows = random.normal(size=(n, dimension))
+    rows[:, 0] += 10 * labels - 20
+    return rows, labels

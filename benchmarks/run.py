@@ -1,0 +1,19 @@
+"""Prints the table of docs/performance.md. Name benchmarks on the command line to run only those."""
+
+import platform
+import statistics
+import sys
+
+import scale
+import speed
+from measure import unit
+
+from bnpdensity._core.vector import instruction_set
+
+if __name__ == "__main__":
+    nanoseconds = 1e9 * statistics.median(unit() for _ in range(25))
+    print(f"{platform.machine()}, instruction set {instruction_set()}, unit {nanoseconds:.2f} ns\n")
+    print("| Work | Measured | Target | Peer |\n|---|---|---|---|")
+    for benchmark in (*speed.BENCHMARKS, *scale.BENCHMARKS):
+        if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            benchmark()

@@ -1,0 +1,5 @@
+from bnpdensity._core.curve import Parameter
+from bnpdensity._core.processes.process import Process
+
+class EpsNggProcess(Process):
+    def __init__(self, sigma: Parameter, kappa: Parameter, eps: Parameter) -> None: ...

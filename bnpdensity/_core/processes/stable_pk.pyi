@@ -1,0 +1,6 @@
+from bnpdensity._core.curve import Parameter
+from bnpdensity._core.processes.process import Urn
+from bnpdensity._core.processes.tilts import Tilt
+
+class StablePkUrn(Urn):
+    def __init__(self, sigma: Parameter, tilt: Tilt) -> None: ...

@@ -1,0 +1,10 @@
+from collections.abc import Sequence
+
+from numpy.random import BitGenerator
+
+from bnpdensity._core.partition import Partition
+from bnpdensity._core.processes.process import Urn
+from bnpdensity._core.samplers.sampler import Sampler
+
+class MarginalSampler(Sampler):
+    def __init__(self, partition: Partition, urn: Urn, generators: Sequence[BitGenerator], n_spares: int) -> None: ...

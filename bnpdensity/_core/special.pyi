@@ -1,0 +1,6 @@
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+def log_upper_gamma(a: ArrayLike, x: ArrayLike) -> Any: ...
+def log_levy_jump(discount: float, tail: float) -> float: ...
