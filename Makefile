@@ -53,14 +53,11 @@ clean:
 	rm -rf build dist $(VENV) *.egg-info
 	find bnpdensity \( -name '*.so' -o -name '*.c' \) -not -path '*/simd/*' -delete
 
-$(VENV)/.installed: pyproject.toml setup.py
-	$(PYTHON) -m venv $(VENV)
+# A change in the core alone needs only the modules that it touches built again.
+$(VENV)/.built: pyproject.toml setup.py $(CORE)
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(PIP) "setuptools>=77" "Cython>=3.1" "numpy>=2.0"
-	$(PIP) --no-build-isolation --editable .
-	touch $@
-
-$(VENV)/.built: $(VENV)/.installed $(CORE)
-	$(BIN)/python setup.py -q build_ext --inplace
+	$(if $(filter pyproject.toml setup.py,$?),$(PIP) --no-build-isolation --editable .,$(BIN)/python setup.py -q build_ext --inplace)
 	touch $@
 
 $(VENV)/.extra-%: $(VENV)/.built

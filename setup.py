@@ -15,6 +15,7 @@ CHECKED = os.environ.get("BNPDENSITY_CHECKED") == "1"  # bounds checks and Addre
 
 # These let branch-free loops vectorise. None reorders arithmetic, as -ffast-math would.
 GNU_FLAGS = ["-fno-math-errno", "-fno-trapping-math", "-fopenmp-simd", "-ffp-contract=fast"]
+LINUX_FLAGS = ["-fno-plt"] if sys.platform == "linux" else []  # cheaper calls to exp and log
 SANITIZER_FLAGS = ["-fsanitize=address", "-fno-omit-frame-pointer"]
 
 
@@ -26,7 +27,12 @@ class BuildExtensions(build_ext):
         self.parallel = self.parallel or os.cpu_count()
         if self.compiler.compiler_type != "msvc":
             for extension in self.extensions:
-                extension.extra_compile_args = [*GNU_FLAGS, "-O3", "-g1" if CHECKED else "-g0"]
+                extension.extra_compile_args = [
+                    *GNU_FLAGS,
+                    "-O3",
+                    *LINUX_FLAGS,
+                    "-g1" if CHECKED else "-g0",
+                ]
                 extension.extra_link_args = ["-pthread"]
                 if CHECKED:
                     extension.extra_compile_args += SANITIZER_FLAGS

@@ -34,7 +34,7 @@ def r_defaults() -> None:
 
 
 def pitman_yor() -> None:
-    """The cases that BNPmix was timed on."""
+    """Time the cases that BNPmix was timed on."""
 
     def fit(x: object, kernel: kernels.Kernel | None, Nit: int, seed: int) -> bnp.Fit:
         return bnp.fit_mixture(x, PITMAN_YOR, kernel, Nit=Nit, seed=seed, **ONE_CORE)
@@ -64,7 +64,9 @@ def allocation() -> None:
         kernel = kernels.LocationScale(family, "beta", mu_pz0=0.05, sigma_pz0=0.02)
 
         def pairs(seed: int, kernel: kernels.Kernel = kernel) -> float:
-            fit = bnp.MixEpsNGG(0.5 + x / 20, 0, 2, 1e-6, kernel, Nit=1, Pbi=0, seed=seed, **ONE_CORE)
+            fit = bnp.MixEpsNGG(
+                0.5 + x / 20, 0, 2, 1e-12, kernel, Nit=1, Pbi=0, seed=seed, **ONE_CORE
+            )
             seconds = timed(lambda _: fit.extend(60, **ONE_CORE), 1)
             atoms = fit.N_eps[1:].mean() + 1
             assert atoms >= 16
@@ -79,7 +81,10 @@ def other_priors() -> None:
     """Against Argiento et al.'s own timing, and against peers that run alongside."""
     options = {"Nit": 110_000, "Pbi": 1 / 11, "thin": 10, **ONE_CORE}
     timing = timed(
-        lambda seed: whole(bnp.MixEpsNGG(GALAXY, 0.4, 0.45, 1e-6, GALAXY_KERNEL, seed=seed, **options)), 1
+        lambda seed: whole(
+            bnp.MixEpsNGG(GALAXY, 0.4, 0.45, 1e-6, GALAXY_KERNEL, seed=seed, **options)
+        ),
+        1,
     )
     peer = f"the paper: 7 minutes, against {timing.seconds:.0f} s"
     line("`MixEpsNGG(galaxy)`, 110,000 iterations", timing.units, "units", "≤ 8e9", peer)
@@ -88,7 +93,9 @@ def other_priors() -> None:
         BetaInBetaMixture(x=0.5, total_iter=300, burn_in=30, rng=seed).fit_gibbs(GALAXY[:, None])
 
     theirs = timed(pyrichlet, 3).units / 300
-    ours = timed(lambda seed: bnp.MixDGP(GALAXY, Nit=10_000, seed=seed, **ONE_CORE), 5).units / 10_000
+    ours = (
+        timed(lambda seed: bnp.MixDGP(GALAXY, Nit=10_000, seed=seed, **ONE_CORE), 5).units / 10_000
+    )
     peer = f"pyrichlet, run alongside: {1e9 / theirs:,.0f} per 1e9 units"
     line("`MixDGP(galaxy)` iterations", theirs / ours, "times pyrichlet's", "≥ 100", peer)
 
@@ -97,7 +104,9 @@ def other_priors() -> None:
             BayesianGaussianMixture(n_components=20, random_state=seed).fit(ACIDITY[:, None])
 
     peer = "run alongside; an approximation, without bands"
-    line("scikit-learn's variational fit of acidity", timed(variational, 5).units, "units", peer=peer)
+    line(
+        "scikit-learn's variational fit of acidity", timed(variational, 5).units, "units", peer=peer
+    )
 
 
 BENCHMARKS = (r_defaults, pitman_yor, allocation, other_priors)

@@ -21,7 +21,9 @@ def acidity_fit():
 
 @pytest.fixture(scope="session")
 def salinity_fit():
-    return bnp.multMixNRMI1cens(bnp.datasets.salinity(), Nit=400, nchains=2, seed=1, printtime=False)
+    return bnp.multMixNRMI1cens(
+        bnp.datasets.salinity(), Nit=400, nchains=2, seed=1, printtime=False
+    )
 
 
 @pytest.fixture(scope="session")

@@ -122,7 +122,11 @@ BAD_ARGUMENTS = {
 
 @pytest.mark.parametrize(
     ("function", "name", "value"),
-    [(f, name, value) for f, arguments in BAD_ARGUMENTS.items() for name, value in arguments.items()],
+    [
+        (f, name, value)
+        for f, arguments in BAD_ARGUMENTS.items()
+        for name, value in arguments.items()
+    ],
 )
 def test_a_bad_argument_is_named(function, name, value):
     with pytest.raises((ValueError, TypeError), match=f"^{name} "):

@@ -51,13 +51,17 @@ def test_thinning_keeps_a_subsequence():
 def test_partitions_are_thinned_by_a_stated_rule(monkeypatch):
     whole = bnp.MixDGP(X, seed=1, **QUICK)
     assert whole.Allocs.dtype == np.uint8
-    np.testing.assert_array_equal(bnp.MixDGP(X, seed=1, max_partitions=20, **QUICK).Allocs, whole.Allocs[::9])
+    np.testing.assert_array_equal(
+        bnp.MixDGP(X, seed=1, max_partitions=20, **QUICK).Allocs, whole.Allocs[::9]
+    )
     monkeypatch.setattr(schedule, "LABEL_BUDGET", 60 * len(X))
     assert "180 draws, 60 partitions" in str(bnp.MixDGP(X, seed=1, **QUICK).summary())
 
 
 def test_labels_widen_past_256_clusters():
-    fit = bnp.fit_mixture(np.arange(400), priors.PitmanYor(1e5, 0.5), Nit=30, Pbi=0, seed=1, printtime=False)
+    fit = bnp.fit_mixture(
+        np.arange(400), priors.PitmanYor(1e5, 0.5), Nit=30, Pbi=0, seed=1, printtime=False
+    )
     assert fit.R[0] < 256 < fit.R[-1]
     np.testing.assert_array_equal(fit.Allocs.max(axis=1), fit.R - 1)
 
@@ -77,7 +81,12 @@ def test_dask_gives_the_local_draws():
         scores = bnp.cross_validate(fit, 3, seed=1, printtime=False)
         return scores.log_predictive, [fit, *bnp.fit_grid(X, grid, seed=1, **QUICK)]
 
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with (
         distributed.LocalCluster(**options) as cluster,
         distributed.Client(cluster),
@@ -120,7 +129,9 @@ def test_ctrl_c_returns_the_draws_so_far(ctrl_c_after, nchains, tmp_path):
     assert fit.interrupted
     assert 100 < fit.Nit < 10**6
     assert "interrupted" in str(fit.summary())
-    np.testing.assert_array_equal(fit.U[:50], bnp.MixNRMI2(X, Nit=50, Pbi=0, seed=1, printtime=False).U)
+    np.testing.assert_array_equal(
+        fit.U[:50], bnp.MixNRMI2(X, Nit=50, Pbi=0, seed=1, printtime=False).U
+    )
     fit.save(tmp_path / "fit")
     longer = bnp.load(tmp_path / "fit").extend(10, printtime=False)
     assert not longer.interrupted

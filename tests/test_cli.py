@@ -16,7 +16,9 @@ def _files(tmp_path, monkeypatch):
 
 def test_the_module_prints_plots_and_saves(tmp_path):
     arguments = "fit two.csv --column eruptions --seed 3 --Nit 60 --plot a.png --save a.bnp"
-    done = subprocess.run([sys.executable, "-m", "bnpdensity", *arguments.split()], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "bnpdensity", *arguments.split()], capture_output=True, text=True
+    )
     fit = bnp.MixNRMI2(bnp.datasets.faithful()["eruptions"], seed=3, Nit=60, printtime=False)
     assert (done.returncode, done.stderr, done.stdout) == (0, "", f"{fit.summary()}\n")
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

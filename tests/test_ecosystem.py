@@ -24,7 +24,9 @@ def test_arviz(acidity_fit):
     assert "R" in az.summary(data).index
     assert az.plot_trace(data) is not None
     loo = az.loo(data)
-    assert (loo.elpd_loo if hasattr(loo, "elpd_loo") else loo.elpd) == pytest.approx(fit.lpml(), abs=2)
+    assert (loo.elpd_loo if hasattr(loo, "elpd_loo") else loo.elpd) == pytest.approx(
+        fit.lpml(), abs=2
+    )
     one = bnp.fit_mixture(datasets.acidity(), priors.PitmanYor(1e-9, 0), seed=1, printtime=False)
     assert az.compare({"one normal": one.to_arviz(), "mixture": data}).index[0] == "mixture"
 

@@ -59,7 +59,9 @@ def test_posterior(case, options):
 def test_prior_law(case):
     law = build(case["prior"]).number_of_clusters(len(case["x"]))
     is_simulated = case["prior"].startswith("DGP")  # from 200,000 draws
-    np.testing.assert_allclose(law, case["prior_K"], atol=4 * 0.5 / DRAWS**0.5 if is_simulated else 1e-4)
+    np.testing.assert_allclose(
+        law, case["prior_K"], atol=4 * 0.5 / DRAWS**0.5 if is_simulated else 1e-4
+    )
 
 
 @pytest.mark.parametrize("case", some_cases([22], slow=[1, 3, 6, 13, 18, 20, 21]), ids=case_id)
@@ -75,7 +77,11 @@ def test_split_merge_when_it_makes_most_of_the_moves(case, monkeypatch):
 
 @pytest.mark.parametrize("case", some_cases([1], slow=[0, 3, 4]), ids=case_id)
 def test_the_two_level_allocation_of_large_samples(case, monkeypatch):
-    monkeypatch.setattr(urns, "FergusonKlassSampler", partial(FergusonKlassSampler, sequential_rows=2, large_factor=2))
+    monkeypatch.setattr(
+        urns,
+        "FergusonKlassSampler",
+        partial(FergusonKlassSampler, sequential_rows=2, large_factor=2),
+    )
     check(case, sampler="conditional", Meps=0.5)
 
 

@@ -33,7 +33,9 @@ def test_means_and_bands_come_from_the_pooled_draws(salinity_fit, method):
     table = getattr(salinity_fit, method)(x, bands=[0.1, 0.9])
     assert list(table.columns) == ["mean", "q0.1", "q0.9"]
     np.testing.assert_allclose(table["mean"], values.mean(axis=0), rtol=1e-9)
-    np.testing.assert_allclose(table.iloc[:, 1:].T, np.quantile(values, [0.1, 0.9], axis=0), rtol=1e-9, atol=1e-250)
+    np.testing.assert_allclose(
+        table.iloc[:, 1:].T, np.quantile(values, [0.1, 0.9], axis=0), rtol=1e-9, atol=1e-250
+    )
 
 
 def test_shapes_and_limits(acidity_fit):
@@ -52,7 +54,9 @@ def test_pdf_cdf_quantile_and_sample_agree(family):
     x = datasets.acidity() / 10
     fit = bnp.MixNRMI2(x, distr_k=family, mu_pz0=0.1, sigma_pz0=0.05, Nit=200, **QUIET)
     grid = np.linspace(0.3, 0.6, 2001)
-    assert integrate.simpson(fit.pdf(grid), x=grid) == pytest.approx(np.diff(fit.cdf([0.3, 0.6]))[0], abs=1e-5)
+    assert integrate.simpson(fit.pdf(grid), x=grid) == pytest.approx(
+        np.diff(fit.cdf([0.3, 0.6]))[0], abs=1e-5
+    )
     levels = np.array([0.01, 0.3, 0.5, 0.99])
     quantiles = fit.quantile(levels)
     np.testing.assert_allclose(fit.cdf(quantiles), levels, atol=1e-10)
@@ -69,7 +73,9 @@ def test_quantile_bands_are_quantiles_of_the_draws_own(acidity_fit):
 def test_deviance(acidity_fit):
     fit, t = acidity_fit, 17
     shares = np.bincount(fit.Allocs[t]) / 155
-    densities = stats.norm.pdf(fit.data[:, None], fit.means[t][: fit.R[t]], fit.sigmas[t][: fit.R[t]])
+    densities = stats.norm.pdf(
+        fit.data[:, None], fit.means[t][: fit.R[t]], fit.sigmas[t][: fit.R[t]]
+    )
     assert fit.deviance()[t] == pytest.approx(-2 * np.log(densities @ shares).sum())
 
 
@@ -83,7 +89,9 @@ def test_autocorrelation_time():
 
 def test_leave_one_out_scores_are_the_exact_cpo():
     case = EXACT_CASES[4]
-    fit = bnp.fit_mixture(case["x"], build(case["prior"]), build(case["kernel"]), Nit=50_000, **QUIET)
+    fit = bnp.fit_mixture(
+        case["x"], build(case["prior"]), build(case["kernel"]), Nit=50_000, **QUIET
+    )
     scores = bnp.cross_validate(fit, "loo", **QUIET)
     np.testing.assert_allclose(np.exp(scores.log_predictive), case["cpo"], rtol=0.02)
     assert scores.log_score * 6 == pytest.approx(fit.lpml(), abs=0.05)
@@ -99,7 +107,15 @@ def test_folds_do_not_depend_on_the_cores(salinity_fit):
 def test_summary(acidity_fit):
     summary = acidity_fit.summary()
     assert summary.cluster_law @ summary.cluster_law.index == pytest.approx(summary.mean_K)
-    for text in ("MixNRMI2", "min_scale = 0.007908", "ALCPO -1.2", "MLCPO", "LPML", "Effective", "R-hat"):
+    for text in (
+        "MixNRMI2",
+        "min_scale = 0.007908",
+        "ALCPO -1.2",
+        "MLCPO",
+        "LPML",
+        "Effective",
+        "R-hat",
+    ):
         assert text in str(summary)
         assert text in summary._repr_html_()
 
@@ -149,6 +165,8 @@ def test_fits_pickle_and_copy():
 
 def test_the_import_is_light():
     code = "import sys, bnpdensity; print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
+    modules = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True
+    ).stdout.split()
     assert "bnpdensity.posterior.fit" in modules
     assert not {"matplotlib", "sklearn", "dask", "distributed", "arviz_stats"} & set(modules)

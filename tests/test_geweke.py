@@ -51,7 +51,10 @@ def z_scores(prior, sampler, stepping_prior, stepping_kernel):
     mean_k = prior.number_of_clusters(N) @ np.arange(1, N + 1)
     expected = (mean_k, 0, 1, stats.invgamma(3, scale=2).expect(np.log) / 2)
     return np.array(
-        [(t.mean() - e) / standard_error(t) for t, e in zip(np.transpose(trace), expected, strict=True)]
+        [
+            (t.mean() - e) / standard_error(t)
+            for t, e in zip(np.transpose(trace), expected, strict=True)
+        ]
     )
 
 

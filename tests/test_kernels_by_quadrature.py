@@ -37,7 +37,9 @@ def family_law(family, mean, sd):
     if family == "gamma":
         return stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)
     if family == "lognormal":
-        return stats.lognorm(np.sqrt(np.log1p((sd / mean) ** 2)), scale=mean**2 / np.hypot(mean, sd))
+        return stats.lognorm(
+            np.sqrt(np.log1p((sd / mean) ** 2)), scale=mean**2 / np.hypot(mean, sd)
+        )
     size = mean * (1 - mean) / sd**2 - 1
     return stats.beta(mean * size, (1 - mean) * size)
 
@@ -60,7 +62,6 @@ def assert_matches(kernel, rows, exact, **options):
     events = [fit.R == 1, (a == b) & (a != c), (a == c) & (a != b), (b == c) & (a != b), fit.R == 3]
     for event, chance in zip(events, exact, strict=True):
         assert abs(event.mean() - chance) < 4 * standard_error(event) + QUADRATURE_ERROR
-
 
 
 SCALE_BASES = {
@@ -147,7 +148,9 @@ def normal_atoms(name, u):
     if name == "known":
         return 0.4 + 0.3 * z, 0.15
     if name == "log-gamma":
-        return np.log(stats.gamma(8, scale=0.2).ppf(u[:, :3])), stats.gamma(3, scale=10).ppf(w) ** -0.5
+        return np.log(stats.gamma(8, scale=0.2).ppf(u[:, :3])), stats.gamma(3, scale=10).ppf(
+            w
+        ) ** -0.5
     if name == "conjugate":
         sd = stats.invgamma(3, scale=0.06).ppf(w) ** 0.5
         return 0.4 + sd * z / 0.3**0.5, sd

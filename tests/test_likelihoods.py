@@ -62,7 +62,9 @@ def exact_law(family, mean, sd):
         centre = mp.log(mean) - spread**2 / 2
         return (
             lambda x: mp.log(mp.npdf(mp.log(x), centre, spread) / x),
-            lambda *ends: symmetric(normal_tail, *((mp.log(max(x, 0)) - centre) / spread for x in ends)),
+            lambda *ends: symmetric(
+                normal_tail, *((mp.log(max(x, 0)) - centre) / spread for x in ends)
+            ),
         )
     if family == "gamma":
         shape, rate = (mean / sd) ** 2, mean / sd**2
@@ -107,7 +109,14 @@ def test_censored_rows_far_into_the_tails(family, sd):
     intervals = [
         *((-INF, x) for x in (1e-9, 0.1, 0.3, 0.31, 0.95)),
         *((x, INF) for x in (1e-9, 0.29, 0.32, 0.7, 0.999)),
-        *((0, 0.2), (0.01, 0.02), (0.28, 0.33), (0.9, 0.95), (0.3, 0.3 + 1e-12), (0.6, 0.6 + 1e-13)),
+        *(
+            (0, 0.2),
+            (0.01, 0.02),
+            (0.28, 0.33),
+            (0.9, 0.95),
+            (0.3, 0.3 + 1e-12),
+            (0.6, 0.6 + 1e-13),
+        ),
     ]
     exact = [float(mp.log(exact_law(family, 0.3, sd)[1](*ends))) for ends in intervals]
     found = log_likelihood(family, 0.3, sd, censored_observations(*zip(*intervals, strict=True)))
@@ -127,7 +136,9 @@ def test_censored_rows_at_large_shapes(family, sd):
 
 @pytest.mark.parametrize(("family", "mean", "sd"), [("beta", 0.3, 0.5), ("gamma", -1, 1)])
 def test_an_impossible_mean_and_sd_have_zero_likelihood(family, mean, sd):
-    assert (log_likelihood(family, mean, sd, censored_observations([0.2, 0.1], [0.2, 0.5])) == -INF).all()
+    assert (
+        log_likelihood(family, mean, sd, censored_observations([0.2, 0.1], [0.2, 0.5])) == -INF
+    ).all()
 
 
 def test_multivariate_normal_densities_and_marginals():

@@ -33,10 +33,17 @@ def test_row(row):
     fit = build(f"{row.call[:-1]}, {options})", **data_of(row.data))
     error = np.hypot(row.se, standard_error(fit.R.reshape(2, -1)))
     alcpo = fit.cpo(log=True).mean()
-    print(f"K {fit.R.mean():.2f} ({row.mean_K}, z {(fit.R.mean() - row.mean_K) / error:+.1f})", end="")
+    print(
+        f"K {fit.R.mean():.2f} ({row.mean_K}, z {(fit.R.mean() - row.mean_K) / error:+.1f})", end=""
+    )
     print(f", ALCPO {alcpo:.3f} ({row.ALCPO})")
     assert abs(fit.R.mean() - row.mean_K) < 4 * error
     if not np.isnan(row.ALCPO):
         assert alcpo == pytest.approx(row.ALCPO, abs=0.02)
-    if not np.isnan(row.mean_S):  # the reference gives three decimals and no error, so allow ours twice
-        assert abs(fit.S.mean() - row.mean_S) < 4 * 2**0.5 * standard_error(fit.S.reshape(2, -1)) + 5e-4
+    if not np.isnan(
+        row.mean_S
+    ):  # the reference gives three decimals and no error, so allow ours twice
+        assert (
+            abs(fit.S.mean() - row.mean_S)
+            < 4 * 2**0.5 * standard_error(fit.S.reshape(2, -1)) + 5e-4
+        )

@@ -12,7 +12,13 @@ from bnpdensity import datasets, kernels, priors, tilts
 
 QUIET = {"seed": 1, "printtime": False}
 FUNCTIONS = [bnp.MixEpsNGG, bnp.MixPK, bnp.MixDGP]
-PRIORS = [priors.NGG(), priors.PitmanYor(), priors.EpsNGG(eps=1e-3), priors.StablePK(), priors.DGP()]
+PRIORS = [
+    priors.NGG(),
+    priors.PitmanYor(),
+    priors.EpsNGG(eps=1e-3),
+    priors.StablePK(),
+    priors.DGP(),
+]
 
 
 @pytest.mark.parametrize("prior", PRIORS, ids=repr)
@@ -51,7 +57,9 @@ def test_multivariate_fields(faithful_fit):
     assert np.corrcoef(fit.sample(5000, seed=1).T)[0, 1] == pytest.approx(0.89, abs=0.04)
 
 
-@pytest.mark.parametrize("kernel", [None, kernels.NormalInverseWishart(), kernels.NormalInverseGamma()])
+@pytest.mark.parametrize(
+    "kernel", [None, kernels.NormalInverseWishart(), kernels.NormalInverseGamma()]
+)
 def test_collinear_columns_and_more_columns_than_rows(kernel):
     x = np.random.default_rng(1).normal(size=(6, 14))
     x[:, 1] = 2 * x[:, 0]
@@ -68,7 +76,11 @@ def test_the_yeast_cell_cycle():
     rand = [adjusted_rand_score(table["phase"], labels) for labels in fit.Allocs]
     silhouette = [silhouette_score(x, labels) for labels in fit.Allocs]
     # The reference has two digits, and is allowed as much Monte Carlo error as this run.
-    for trace, reference, digit in ((fit.R, 7.5, 0.1), (rand, 0.49, 0.01), (silhouette, 0.25, 0.01)):
+    for trace, reference, digit in (
+        (fit.R, 7.5, 0.1),
+        (rand, 0.49, 0.01),
+        (silhouette, 0.25, 0.01),
+    ):
         assert abs(np.mean(trace) - reference) < digit / 2 + 4 * 2**0.5 * standard_error(trace)
 
 

@@ -36,7 +36,9 @@ def test_goodness_of_fit(name, request):
 
 
 def test_clusters_on_the_cdf(salinity_fit):
-    ax = bnp.plot_clustering_and_CDF(salinity_fit, np.arange(108) % 2, [f"$_{k}$" for k in range(108)])
+    ax = bnp.plot_clustering_and_CDF(
+        salinity_fit, np.arange(108) % 2, [f"$_{k}$" for k in range(108)]
+    )
     assert "$_107$" in render(ax)
     with pytest.raises(ValueError, match="label_vector"):
         bnp.plot_clustering_and_CDF(salinity_fit, None, ["a"])
@@ -50,11 +52,15 @@ def test_traces(salinity_fit):
 def test_laws_of_k(acidity_fit):
     assert sum(bar.get_height() for bar in acidity_fit.plot("K").patches) == pytest.approx(1)
     dirichlet, stable = bnp.plot_prior_number_of_components(3, 0.5, grid=[1, 3]).lines
-    np.testing.assert_allclose([dirichlet.get_ydata(), stable.get_ydata()], [[1 / 3, 1 / 6], [3 / 8, 1 / 4]])
+    np.testing.assert_allclose(
+        [dirichlet.get_ydata(), stable.get_ydata()], [[1 / 3, 1 / 6], [3 / 8, 1 / 4]]
+    )
 
 
 def test_the_heat_map(acidity_fit):
-    assert acidity_fit.plot("coclustering").images[0].get_array().sum() == pytest.approx(acidity_fit.coclustering().sum())
+    assert acidity_fit.plot("coclustering").images[0].get_array().sum() == pytest.approx(
+        acidity_fit.coclustering().sum()
+    )
 
 
 @pytest.mark.parametrize("kind", ["density", "contour", "pairs", "profiles"])

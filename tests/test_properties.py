@@ -10,8 +10,12 @@ import bnpdensity as bnp
 from bnpdensity import kernels, tilts
 
 pytestmark = pytest.mark.filterwarnings("ignore:The data's")
-SETTINGS = settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
-REFUSALS = "constant|support|scale floor|scale prior starts|standardize|both be 0|jumps|sticks|bounds"
+SETTINGS = settings(
+    max_examples=40, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+)
+REFUSALS = (
+    "constant|support|scale floor|scale prior starts|standardize|both be 0|jumps|sticks|bounds"
+)
 
 
 def powers(low, high):
@@ -59,7 +63,10 @@ nrmi = {
     "sampler": st.sampled_from(["auto", "marginal"]),
 }
 nrmi1 = nrmi | {"distr_p0": st.integers(1, 3), "asigma": wide, "bsigma": wide}
-nrmi2 = nrmi | {"distr_py0": st.integers(1, 3), "distr_pz0": st.sampled_from([2, 5, 6, 7, 8, 9, 10])}
+nrmi2 = nrmi | {
+    "distr_py0": st.integers(1, 3),
+    "distr_pz0": st.sampled_from([2, 5, 6, 7, 8, 9, 10]),
+}
 nrmi2 |= {"mu_pz0": wide, "sigma_pz0": wide}
 pitman_yor = {"Alpha": wide, "Gama": discounts, "asigma": wide, "bsigma": powers(-12, 12)}
 pitman_yor |= {"sampler": st.sampled_from(["auto", "marginal", "conditional"])}
@@ -81,9 +88,17 @@ CASES = {
     "MixPY2": (univariate, pitman_yor),
     "MixEpsNGG": (
         any_data,
-        {"sigma": st.just(0) | discounts, "kappa": powers(-4, 1), "eps": powers(-4, 4), "kernel": kernel},
+        {
+            "sigma": st.just(0) | discounts,
+            "kappa": powers(-4, 1),
+            "eps": powers(-4, 4),
+            "kernel": kernel,
+        },
     ),
-    "MixPK": (any_data, {"sigma": discounts, "tilt": tilt, "M": st.integers(1, 9), "kernel": kernel}),
+    "MixPK": (
+        any_data,
+        {"sigma": discounts, "tilt": tilt, "M": st.integers(1, 9), "kernel": kernel},
+    ),
     "MixDGP": (
         any_data,
         {"blend": st.sampled_from([0, 0.5, 0.999, 1]), "kernel": kernel}
@@ -103,7 +118,10 @@ def fit_or_refusal(name, x, arguments):
 @SETTINGS
 @given(data=st.data())
 def test_a_distribution_or_a_clear_error(name, data):
-    x, arguments = data.draw(CASES[name][0]), data.draw(st.fixed_dictionaries({}, optional=CASES[name][1]))
+    x, arguments = (
+        data.draw(CASES[name][0]),
+        data.draw(st.fixed_dictionaries({}, optional=CASES[name][1])),
+    )
     fit = fit_or_refusal(name, x, arguments)
     if isinstance(fit, ValueError):
         assert any(reason in str(fit) for reason in REFUSALS.split("|")), fit

@@ -69,7 +69,9 @@ def test_fields(acidity_fit):
         residuals = (x - fit.means[t][fit.Allocs[t]]) / fit.sigmas[t][fit.Allocs[t]]
         assert 0.7 < residuals.std() < 1.3
     # Given the total mass T, U is Gamma(n, T).
-    assert np.mean(fit.U * [jumps.sum() for jumps in fit.Js]) == pytest.approx(155, abs=4 * (155 / 1350) ** 0.5)
+    assert np.mean(fit.U * [jumps.sum() for jumps in fit.Js]) == pytest.approx(
+        155, abs=4 * (155 / 1350) ** 0.5
+    )
 
 
 def test_optional_fields():
@@ -82,7 +84,9 @@ def test_optional_fields():
 
 
 def test_codes_and_synonyms():
-    by_code = bnp.MixNRMI2(datasets.galaxy(), distr_k=4, distr_py0=2.0, distr_pz0=8, Nit=30, **QUIET)
+    by_code = bnp.MixNRMI2(
+        datasets.galaxy(), distr_k=4, distr_py0=2.0, distr_pz0=8, Nit=30, **QUIET
+    )
     by_name = bnp.MixNRMI2(
         datasets.galaxy(), distr_k="exp", distr_py0="gamma", distr_pz0="halft", Nit=30, **QUIET
     )
@@ -104,7 +108,9 @@ def test_ties_never_collapse_the_scale(name):
     floor = np.median(np.diff(np.unique(x))) / 2
     assert fit.summary().min_scale == pytest.approx(floor)
     assert min(map(min, fit.sigmas)) >= floor * (1 - 1e-9)
-    assert fit.cpo(log=True).mean() == pytest.approx({"acidity": -1.222, "fish": -1.968}[name], abs=0.02)
+    assert fit.cpo(log=True).mean() == pytest.approx(
+        {"acidity": -1.222, "fish": -1.968}[name], abs=0.02
+    )
 
 
 def test_the_floor_without_ties_and_by_hand():
@@ -192,8 +198,12 @@ def test_as_mcmc(salinity_fit):
     assert list(chains[1].columns) == ["ncomp", "Sigma", "Latent_variable", "log_likelihood"]
     last, (left, right) = salinity_fit[1], datasets.salinity().fillna(np.inf).to_numpy().T
     law = stats.norm(last.means[-1][:, None], last.S[-1])
-    terms = last.weights[-1] @ np.where(left == right, law.pdf(left), law.cdf(right) - law.cdf(left))
-    np.testing.assert_allclose(chains[1].loc[399], [last.R[-1], last.S[-1], last.U[-1], np.log(terms).sum()])
+    terms = last.weights[-1] @ np.where(
+        left == right, law.pdf(left), law.cdf(right) - law.cdf(left)
+    )
+    np.testing.assert_allclose(
+        chains[1].loc[399], [last.R[-1], last.S[-1], last.U[-1], np.log(terms).sum()]
+    )
 
 
 def test_both_clustering_methods(acidity_fit):

@@ -15,7 +15,9 @@ def _many_digits():
         yield
 
 
-@pytest.mark.parametrize("a", [-0.999, -0.8, -0.5, -0.019, -1e-9, 0, 1e-3, 0.5, 0.6, 1.6, 81.6, 2000.5])
+@pytest.mark.parametrize(
+    "a", [-0.999, -0.8, -0.5, -0.019, -1e-9, 0, 1e-3, 0.5, 0.6, 1.6, 81.6, 2000.5]
+)
 def test_log_upper_gamma(a):
     x = [1e-300, 1e-12, 1e-6, 0.01, 0.9, 1.99, 2.01, 30, 82, 800, 2001, 1e6, 1e15]
     exact = [float(mp.log(mp.gammainc(a, value))) for value in x]
@@ -64,4 +66,6 @@ def test_normal_between_bounds(bounds):
 
 @pytest.mark.parametrize("lower", [-1, 0.69, 0.71, 50])
 def test_student_above_a_bound(lower):
-    assert_follows("student_above", 10, lower, lambda x: 1 - stats.t(10).sf(x) / stats.t(10).sf(lower))
+    assert_follows(
+        "student_above", 10, lower, lambda x: 1 - stats.t(10).sf(x) / stats.t(10).sf(lower)
+    )

@@ -18,7 +18,8 @@ cdef class Partition:
     def __init__(self, Component component, RowTable table, labels, parameters=None, tags=None,
                  int n_threads=1):
         labels = np.array(labels, np.intc)
-        if labels.shape != (table.rows.count,) or not 0 <= labels.min() <= labels.max() < len(labels):
+        n = table.rows.count
+        if labels.shape != (n,) or not 0 <= labels.min() <= labels.max() < n:
             raise ValueError("The chain's labels do not match its data.")
         cdef int j, slots = labels.max() + 1
         self.component, self.table, self.rows = component, table, table.rows
@@ -90,7 +91,8 @@ cdef class Partition:
                 continue
             if k < slot:
                 memcpy(&self.atoms[k, 0], &self.atoms[slot, 0], self.atoms.strides[0])
-            self.renumbered[slot], self.tags[k], self.counts[k] = k, self.tags[slot], position - start
+            self.renumbered[slot] = k
+            self.tags[k], self.counts[k] = self.tags[slot], position - start
             self.clusters[k].moments = &self.moments[k, 0]
             self.clusters[k].rows = Rows(self.grouped.rows.values + start, self.rows.stride,
                                          position - start, position - start)

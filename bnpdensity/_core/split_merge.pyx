@@ -175,12 +175,12 @@ cdef class SplitMerge:
                                    double* top) noexcept nogil:
         """By a normal fit to one column, where the noise in the others cannot hide a gap."""
         cdef int side, dimension = self.component.moments.dimension
-        cdef int square_at = 1 + dimension + (f * (f + 3) // 2 if self.component.moments.full else f)
+        cdef int diagonal = f * (f + 3) // 2 if self.component.moments.full else f
         cdef const double* moments
         cdef double inverse_sd
         for side in range(2):
             moments = self.parts[side].moments
-            inverse_sd = min(sqrt(moments[0] / moments[square_at]), 1e100)
+            inverse_sd = min(sqrt(moments[0] / moments[1 + dimension + diagonal]), 1e100)
             simd.normal(batch.values + f * batch.stride, batch.count, moments[1 + f], inverse_sd,
                         log(inverse_sd), table + side * LINE)
         simd.column_max(table, 2, batch.count, top)

@@ -93,9 +93,11 @@ def plot_prior_number_of_components(
     """
     from bnpdensity.plots import chains
 
-    dirichlet, stable = (prior.number_of_clusters(n) for prior in (_dirichlet(Alpha), _stable(Gama)))
+    dirichlet, stable = (
+        prior.number_of_clusters(n) for prior in (_dirichlet(Alpha), _stable(Gama))
+    )
     if grid is None:
-        last = max(np.searchsorted(law.cumsum(), 0.999) for law in (dirichlet, stable))
+        last = max(int(np.searchsorted(law.cumsum(), 0.999)) for law in (dirichlet, stable))
         counts = np.arange(1, min(last + 2, len(stable)) + 1)
     else:
         counts = np.array([whole("grid", k, high=len(stable)) for k in reals("grid", grid)], int)
@@ -134,12 +136,16 @@ def calibrate(prior: AnyPrior, parameter: str, n: int, expected_clusters: float)
         raise TypeError(f"prior must be made by bnpdensity.priors, as NGG() is; not {prior!r}.")
     one_of("parameter", parameter, [field.name for field in fields(given) if field.name != "tilt"])
     if is_random(getattr(prior, parameter)):
-        raise ValueError(f"parameter {parameter!r} is random in this prior; give it a number first.")
+        raise ValueError(
+            f"parameter {parameter!r} is random in this prior; give it a number first."
+        )
     target = real("expected_clusters", expected_clusters, 1, whole("n", n, 2))
 
     def at(z: float) -> Any:
         lower, upper = prior._range(parameter)
-        return replace(given, **{parameter: lower + (np.exp(z) if upper > 1 else (1 - lower) * expit(z))})
+        return replace(
+            given, **{parameter: lower + (np.exp(z) if upper > 1 else (1 - lower) * expit(z))}
+        )
 
     @cache
     def excess(z: float) -> float:
@@ -152,6 +158,6 @@ def calibrate(prior: AnyPrior, parameter: str, n: int, expected_clusters: float)
             return at(brentq(excess, reached, outward * step, xtol=1e-9))
         reached = outward * step
     raise ValueError(
-        f"No value of {parameter} gives expected_clusters={target:g} for n={n}; the nearest is about "
-        f"{target + excess(reached):.4g}. Change the prior's other parameters."
+        f"No value of {parameter} gives expected_clusters={target:g} for n={n}; the nearest is "
+        f"about {target + excess(reached):.4g}. Change the prior's other parameters."
     )

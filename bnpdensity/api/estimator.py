@@ -12,7 +12,7 @@ try:
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
-        "NonparametricMixture needs scikit-learn 1.6 or later: install bnpdensity's extra 'sklearn'."
+        "NonparametricMixture needs scikit-learn 1.6 or later: install the extra 'sklearn'."
     ) from error
 
 from bnpdensity.api.fitting import fit_mixture

@@ -27,7 +27,9 @@ def fit_all(
     """Fit each prior, taking the data and the shared options by name from a caller's arguments."""
 
     def named(cls: type) -> dict[str, Any]:
-        return {field.name: arguments[field.name] for field in fields(cls) if field.name in arguments}
+        return {
+            field.name: arguments[field.name] for field in fields(cls) if field.name in arguments
+        }
 
     data = observations(arguments["x"], univariate=univariate)
     report, tuning = Report(function, **named(Report)), Tuning(**named(Tuning))
@@ -82,7 +84,9 @@ def fit_mixture(
     return fit_all("fit_mixture", [prior], kernel, locals())[0]
 
 
-def fit_grid(x: Any, priors: Iterable[Prior], kernel: Kernel | None = None, **options: Any) -> list[Fit]:
+def fit_grid(
+    x: Any, priors: Iterable[Prior], kernel: Kernel | None = None, **options: Any
+) -> list[Fit]:
     """Fit several priors to the same data, in parallel.
 
     Parameters

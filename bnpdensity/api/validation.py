@@ -84,7 +84,9 @@ def cross_validate(
     count = n if folds == "loo" else whole("folds", folds, 2, n)
     fold_of = np.random.default_rng(entropy).permutation(n) % count
     if n - np.bincount(fold_of).max() < 2:
-        raise ValueError(f"With {n} rows, {count} folds leave fewer than two to fit; use more of either.")
+        raise ValueError(
+            f"With {n} rows, {count} folds leave fewer than two to fit; use more of either."
+        )
 
     schedule = replace(fit._run.schedule, chains=1, max_partitions=1)
     jobs = [partial(_score_fold, model, schedule, entropy, fold_of, k) for k in range(count)]

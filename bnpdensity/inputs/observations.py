@@ -79,7 +79,7 @@ class Observations:
         return replace(self, values=self.values[rows], bounds=bounds)
 
     def inside(self, support: tuple[float, float], kernel: str) -> "Observations":
-        """Check that a kernel with this open support can produce the rows, and fit stand-ins to it."""
+        """Check the rows against a kernel's open support, and move the stand-ins into it."""
         if support == REAL_LINE:
             return self
         left, right = self.intervals.T
@@ -138,7 +138,9 @@ def censored_observations(xleft: Any, xright: Any) -> Observations:
     """Check two vectors of bounds, or one object that holds both if `xright` is None."""
     if xright is None:
         if np.ndim(xleft) == 1:
-            raise TypeError("xright is missing. Pass both bounds, or one frame with left and right.")
+            raise TypeError(
+                "xright is missing. Pass both bounds, or one frame with left and right."
+            )
         return observations(xleft, univariate=True)
     left, right = _bound("xleft", xleft, -np.inf), _bound("xright", xright, np.inf)
     if len(left) != len(right):

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class Kernel(ABC):
         given = {name: getattr(self, name) for name in checks if getattr(self, name) is not None}
         settle(self, **{name: checks[name](name, value) for name, value in given.items()})
 
-    def _with_defaults(self: Any, **defaults: Any) -> Self:
+    def _with_defaults(self: Any, **defaults: Any) -> Any:
         """Return a copy in which each hyperparameter that is None takes its default."""
         missing = {name: value for name, value in defaults.items() if getattr(self, name) is None}
         return replace(self, **missing)

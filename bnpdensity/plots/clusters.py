@@ -78,7 +78,7 @@ def _draw_contour(
     ax: Axes, fit: Fit, labels: np.ndarray, columns: list[int], writes_masses: bool
 ) -> None:
     data = fit._run.model.data
-    x, y = (np.linspace(*fit.xx[[0, -1], j], CONTOUR_GRID) for j in columns)
+    x, y = (np.linspace(fit.xx[0, j], fit.xx[-1, j], CONTOUR_GRID) for j in columns)
     mixtures = fit._mixtures.thinned(CONTOUR_DRAWS).marginal(columns)
     grid = Observations(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2), ("x", "y"))
     density = mixtures.density(grid, ())[:, 0].reshape(CONTOUR_GRID, CONTOUR_GRID)
@@ -89,7 +89,8 @@ def _draw_contour(
 
     rows = evenly(len(data), MAX_POINTS)
     colours = [colour(code) for code in pd.factorize(labels, sort=True)[0][rows]]
-    ax.scatter(*data.values[rows][:, columns].T, s=9, color=colours, alpha=0.7, linewidths=0)
+    points = data.values[rows][:, columns]
+    ax.scatter(points[:, 0], points[:, 1], s=9, color=colours, alpha=0.7, linewidths=0)
     lines = ax.contour(x, y, density, list(masses), colors=INK, linewidths=0.8)
     if writes_masses:
         ax.clabel(lines, fmt={level: f"{mass:.0%}" for level, mass in masses.items()}, fontsize=8)

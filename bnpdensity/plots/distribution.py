@@ -82,7 +82,9 @@ def _draw_cdf(ax: Axes, fit: Fit, mixtures: Mixtures, estimate: TurnbullEstimate
     ends = estimate.right[np.isfinite(estimate.right)]
     steps = np.r_[grid[0], ends[evenly(len(ends), MAX_ROWS)], grid[-1]]
     name = "Empirical" if fit._run.model.data.bounds is None else "Turnbull estimate"
-    ax.step(steps, estimate.cdf(steps), where="post", color=INK, linewidth=0.9, label=name, zorder=3)
+    ax.step(
+        steps, estimate.cdf(steps), where="post", color=INK, linewidth=0.9, label=name, zorder=3
+    )
     draw_band(ax, grid, mixtures.distribution(grid, probs), probs)
     label(ax, fit.columns[0], "Distribution function")
     ax.margins(x=0)

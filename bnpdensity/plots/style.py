@@ -31,7 +31,9 @@ def panels(
     if ax is not None:
         axes = np.ravel(ax)
         if len(axes) != count or not all(isinstance(each, Axes) for each in axes):
-            raise ValueError(f"ax must hold {count} matplotlib Axes for this plot, not {len(axes)}.")
+            raise ValueError(
+                f"ax must hold {count} matplotlib Axes for this plot, not {len(axes)}."
+            )
         return axes
     if count > MAX_PANELS:
         raise ValueError(f"That makes {count:,} panels; choose fewer columns with columns=.")
@@ -62,4 +64,6 @@ def draw_band(ax: Axes, x: np.ndarray, values: np.ndarray, probs: tuple[float, .
     if len(set(probs)) > 1:
         low, high = values[:, 1 + np.argmin(probs)], values[:, 1 + np.argmax(probs)]
         name = f"{100 * (max(probs) - min(probs)):.4g}% credible band"
-        ax.fill_between(x, low, high, color=FIT, alpha=BAND_ALPHA, linewidth=0, label=name, zorder=2)
+        ax.fill_between(
+            x, low, high, color=FIT, alpha=BAND_ALPHA, linewidth=0, label=name, zorder=2
+        )

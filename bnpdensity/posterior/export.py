@@ -60,7 +60,7 @@ def arviz_data(fit: "Fit", thinning_to: int | None) -> Any:
     if data.dimension > 1:  # the rows and their log-likelihoods differ in shape, and so in name
         observed, coords = {"data": data.values}, {"column": list(data.names)}
         dims["data"] = ["observation", "column"]
-    groups = {
+    groups: dict[str, Any] = {
         "posterior": {k: fit[k][draws] for k in names if k == "R" or _varies(fit, k)},
         "log_likelihood": {"x": pointwise.reshape(*draws.shape, len(data))},
         "observed_data": observed,

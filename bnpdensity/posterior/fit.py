@@ -85,7 +85,9 @@ class Fit:
             if not -self.nchains <= key < self.nchains:
                 raise IndexError(f"There is no chain {key}; the fit has {self.nchains}, from 0.")
             schedule = replace(self._run.schedule, chains=1)
-            return Fit(replace(self._run, chains=[self._chains[key]], schedule=schedule), self._report)
+            return Fit(
+                replace(self._run, chains=[self._chains[key]], schedule=schedule), self._report
+            )
         if key not in self._cache:
             if key not in self:
                 raise KeyError(f"This fit has no field {key!r}; it has {', '.join(self.keys())}.")
@@ -153,7 +155,9 @@ class Fit:
     def _marginal(self, columns: Any, single: bool = False) -> tuple[Mixtures, list[str]]:
         numbers = column_numbers(columns, self.columns)
         if single and len(numbers) > 1:
-            raise ValueError(f"This is defined for one column; pass columns= one of {self.columns}.")
+            raise ValueError(
+                f"This is defined for one column; pass columns= one of {self.columns}."
+            )
         is_whole = numbers == list(range(len(self.columns)))
         mixtures = self._mixtures if is_whole else self._mixtures.marginal(numbers)
         return mixtures, [self.columns[number] for number in numbers]
@@ -219,7 +223,9 @@ class Fit:
         if not ((levels >= 0) & (levels <= 1)).all():
             raise ValueError("p must hold probabilities, from 0 to 1.")
         data, j = self._run.model.data, self.columns.index(name)
-        values = mixtures.quantiles(levels.ravel(), self._levels(bands), data.centre[j], data.spread[j])
+        values = mixtures.quantiles(
+            levels.ravel(), self._levels(bands), data.centre[j], data.spread[j]
+        )
         return self._answer(values, levels.shape, bands)
 
     def sample(self, n: int = 1, seed: Any = None) -> Floats:

@@ -44,14 +44,18 @@ class Mixtures:
         sizes = kept.stops - kept.starts
         stops = sizes.cumsum()
         atoms = np.arange(stops[-1]) + np.repeat(kept.stops - stops, sizes)
-        return Mixtures(self.kernel, self.weights[atoms], self.parameters[atoms], stops - sizes, stops)
+        return Mixtures(
+            self.kernel, self.weights[atoms], self.parameters[atoms], stops - sizes, stops
+        )
 
     def marginal(self, columns: Sequence[int]) -> "Mixtures":
         """Return the mixtures' marginals in the given columns."""
         kernel, parameters = self.kernel._marginal(self.parameters, columns)
         return replace(self, kernel=kernel, parameters=np.ascontiguousarray(parameters))
 
-    def likelihoods(self, rows: Observations, log: bool = False) -> Iterator[tuple[np.ndarray, Floats]]:
+    def likelihoods(
+        self, rows: Observations, log: bool = False
+    ) -> Iterator[tuple[np.ndarray, Floats]]:
         """Yield some row numbers at a time, with the rows' likelihoods under each mixture.
 
         Rows outside the support, where the likelihood is zero, are left out.
@@ -123,7 +127,9 @@ class Mixtures:
 
         def excess(u: Floats, target: Floats, statistic: Floats) -> Floats:
             values = self.distribution(to_support(u.ravel()), opposite)
-            return values[np.arange(u.size), statistic.ravel().astype(int)].reshape(u.shape) - target
+            return (
+                values[np.arange(u.size), statistic.ravel().astype(int)].reshape(u.shape) - target
+            )
 
         targets, statistics = np.broadcast_arrays(p[:, None], np.arange(1.0 + len(probs)))
         found = find_root(

@@ -73,7 +73,10 @@ class Summary:
         margin = max(map(len, lines)) + 4
         body = [
             textwrap.fill(
-                text, WIDTH, initial_indent=f"  {label}".ljust(margin), subsequent_indent=" " * margin
+                text,
+                WIDTH,
+                initial_indent=f"  {label}".ljust(margin),
+                subsequent_indent=" " * margin,
             ).replace("\N{NO-BREAK SPACE}", " ")
             for label, text in lines.items()
         ]
@@ -143,5 +146,7 @@ def _kernel_text(kernel: Any) -> str:
 
 def _short(value: Any) -> str:
     if isinstance(value, tuple):
-        return f"[{', '.join(map(_short, value))}]" if np.size(value) <= MAX_LISTED_VALUES else "[...]"
+        return (
+            f"[{', '.join(map(_short, value))}]" if np.size(value) <= MAX_LISTED_VALUES else "[...]"
+        )
     return f"{value:.4g}" if isinstance(value, float) else repr(value)

@@ -11,7 +11,13 @@ from bnpdensity._core.samplers.sampler import Sampler
 from bnpdensity._core.special import log_levy_jump
 from bnpdensity.inputs.arguments import Floats, settle
 from bnpdensity.priors import cluster_count
-from bnpdensity.priors.hyperpriors import compiled_parameter, is_random, number_or_law, quadrature_rule, typical
+from bnpdensity.priors.hyperpriors import (
+    compiled_parameter,
+    is_random,
+    number_or_law,
+    quadrature_rule,
+    typical,
+)
 from bnpdensity.priors.prior import Generators, Prior, Tuning
 
 MAX_EXPECTED_JUMPS = 100_000
@@ -81,6 +87,8 @@ class EpsNGG(Prior):
     def _sampler(
         self, name: str, partition: Partition, generators: Generators, tuning: Tuning
     ) -> Sampler:
-        parameters = (compiled_parameter(key, getattr(self, key)) for key in ("sigma", "kappa", "eps"))
+        parameters = (
+            compiled_parameter(key, getattr(self, key)) for key in ("sigma", "kappa", "eps")
+        )
         process = EpsNggProcess(*parameters)
         return BlockedGibbsSampler(partition, process, generators, 2 * MAX_EXPECTED_JUMPS)

@@ -43,7 +43,10 @@ def describe(value: Any) -> str:
     """Write a parameter as it would be typed."""
     if not is_random(value):
         return f"{value:.10g}" if isinstance(value, float) else repr(value)
-    arguments = [*map(describe, value.args), *(f"{key}={describe(item)}" for key, item in value.kwds.items())]
+    arguments = [
+        *map(describe, value.args),
+        *(f"{key}={describe(item)}" for key, item in value.kwds.items()),
+    ]
     return f"{value.dist.name}({', '.join(arguments)})"
 
 

@@ -74,7 +74,9 @@ def run_chain(
     )
     _run_in_batches(sampler, schedule, recorder, monitor)
 
-    draws = Draws(**recorder.arrays(), labelled=np.arange(first_partition, recorder.n_draws, stride))
+    draws = Draws(
+        **recorder.arrays(), labelled=np.arange(first_partition, recorder.n_draws, stride)
+    )
     log_inverse_total = np.empty(len(order))
     log_inverse_total[order], sweeps = sampler.ordinates.totals()
     state = sampler.state()
@@ -88,7 +90,7 @@ def run_chain(
 
 
 def sampling_order(data: Observations) -> np.ndarray:
-    """Return a fixed shuffle with the exact rows first. Splits are proposed poorly on sorted rows."""
+    """Return a fixed shuffle with the exact rows first. Splits go badly on sorted rows."""
     order = np.random.default_rng(0).permutation(len(data))
     return order if data.bounds is None else order[np.argsort(~data.is_exact[order], kind="stable")]
 
@@ -96,11 +98,13 @@ def sampling_order(data: Observations) -> np.ndarray:
 def _run_in_batches(
     sampler: Sampler, schedule: Schedule, recorder: Recorder, monitor: Monitor
 ) -> None:
-    """Come back to Python about ten times a second. The batches' lengths do not affect the draws."""
+    """Come back to Python about ten times a second. Batch lengths do not affect the draws."""
     batch = 1
     while sampler.iteration < schedule.iterations and not (monitor.is_stopped or recorder.is_full):
         before, started = sampler.iteration, time.perf_counter()
-        sampler.run(min(before + batch, schedule.iterations), schedule.burn_in, schedule.thin, recorder)
+        sampler.run(
+            min(before + batch, schedule.iterations), schedule.burn_in, schedule.thin, recorder
+        )
         pace = BATCH_SECONDS / max(time.perf_counter() - started, 1e-6)
         batch = max(int(batch * min(pace, 8)), 1)
         monitor.advance(sampler.iteration - before)

@@ -49,7 +49,9 @@ def joined(parts: Sequence[Draws]) -> Draws:
     first_draws = np.cumsum([0, *map(len, parts)])
     plain = ("traces", "weights", "counts", "parameters", "labels")
     return Draws(
-        offsets=np.concatenate([[0], *(p.offsets[1:] + first_atoms[i] for i, p in enumerate(parts))]),
+        offsets=np.concatenate(
+            [[0], *(p.offsets[1:] + first_atoms[i] for i, p in enumerate(parts))]
+        ),
         labelled=np.concatenate([p.labelled + first_draws[i] for i, p in enumerate(parts)]),
         **{name: np.concatenate([getattr(part, name) for part in parts]) for name in plain},
     )

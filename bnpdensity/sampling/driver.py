@@ -64,9 +64,7 @@ def advance(runs: Sequence[Run], ncores: int | None, printtime: bool) -> list[Ru
         printtime,
     )
     finished = iter(results)
-    return [
-        _concluded(run, [next(finished) for _ in run.chains], monitor) for run in runs
-    ]
+    return [_concluded(run, [next(finished) for _ in run.chains], monitor) for run in runs]
 
 
 def _concluded(run: Run, chains: list[Chain], monitor: Monitor) -> Run:

@@ -63,7 +63,9 @@ def choose_sampler(wanted: str, data: Observations, prior: Prior, kernel: Kernel
         )
     can_collapse = kernel._is_conjugate and data.bounds is None
     if wanted == "collapsed" and not can_collapse:
-        obstacle = "censored data" if kernel._is_conjugate else f"the kernel {type(kernel).__name__}"
+        obstacle = (
+            "censored data" if kernel._is_conjugate else f"the kernel {type(kernel).__name__}"
+        )
         raise ValueError(
             f"sampler='collapsed' needs a conjugate model, and {obstacle} gives none. Use 'reuse'."
         )

@@ -20,7 +20,9 @@ WARM_UP_SWEEPS, WARM_UP_ROWS = 150, 5_000_000  # the most sweeps, and the most r
 WARM_UP_SPLIT_MERGES = 6
 
 
-def new_sampler(model: Model, seeds: np.random.SeedSequence, threads: int, monitor: Monitor) -> Sampler:
+def new_sampler(
+    model: Model, seeds: np.random.SeedSequence, threads: int, monitor: Monitor
+) -> Sampler:
     """Return a sampler at a dispersed start. The model's rows must be in random order.
 
     Among many rows, three atoms that share one true cluster fit it so closely that no two of them
@@ -38,7 +40,9 @@ def new_sampler(model: Model, seeds: np.random.SeedSequence, threads: int, monit
             if not monitor.is_stopped:
                 smaller.warm_up(1)
         state = smaller.state()
-        sampler = _sampler(model, seeds, threads, state | {"labels": np.arange(n) % len(state["tags"])})
+        sampler = _sampler(
+            model, seeds, threads, state | {"labels": np.arange(n) % len(state["tags"])}
+        )
         sampler.inherit(smaller)
     sampler.start()
     return sampler

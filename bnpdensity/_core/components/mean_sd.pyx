@@ -159,8 +159,8 @@ cdef class VaryingSd(MeanSd):
         cdef double width = 3.5 / sqrt(cluster.moments[0])
         self.cluster = cluster
         if self.is_normal_normal and self.is_summarised(cluster):
-            log_sd = slice_step(random, integrated_sd_target, <void*>self, log_sd, width)
-            self.place(atom, self.exact_mean(exp(log_sd), random), exp(log_sd))
+            self.sd = exp(slice_step(random, integrated_sd_target, <void*>self, log_sd, width))
+            self.place(atom, self.exact_mean(self.sd, random), self.sd)
             return
         self.jump(&mean, &log_sd, random)
         mean = self.new_mean(mean, exp(log_sd), cluster, random)

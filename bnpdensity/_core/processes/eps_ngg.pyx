@@ -30,7 +30,8 @@ cdef class EpsNggProcess(Process):
         self.eps = self.eps_prior.value(self.latent[EPS])
         self.log_rate = softplus(self.latent[LOG_U])
         self.log_cut = self.log_rate + log(self.eps)
-        self.log_intensity = log(self.kappa) + self.sigma * self.log_rate - log_gamma(1 - self.sigma)
+        self.log_intensity = (log(self.kappa) + self.sigma * self.log_rate
+                              - log_gamma(1 - self.sigma))
         self.free_jumps = exp(self.log_intensity + log_gamma_tail(-self.sigma, self.log_cut))
 
     cdef double log_joint(self) noexcept nogil:
@@ -55,9 +56,9 @@ cdef class EpsNggProcess(Process):
         """Λ_εu - Λ_ε. Where both are vast, ε hardly matters and the NGG's closed form holds."""
         if log_expected < 20 or self.log_cut > -20 or self.sigma == 0:
             return self.free_jumps - exp(log_expected)
-        return self.kappa * (
-            (1 - exp(self.sigma * self.log_rate)) / self.sigma
-            + exp(self.latent[LOG_U] + (1 - self.sigma) * log(self.eps) - log_gamma(2 - self.sigma)))
+        cdef double log_below = (1 - self.sigma) * log(self.eps) - log_gamma(2 - self.sigma)
+        return self.kappa * ((1 - exp(self.sigma * self.log_rate)) / self.sigma
+                             + exp(self.latent[LOG_U] + log_below))
 
     cdef double log_joint_at(self, double value) noexcept nogil:
         self.latent[min(self.moving, EPS)] = value

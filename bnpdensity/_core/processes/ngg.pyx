@@ -56,9 +56,12 @@ cdef class NggUrn(Urn):
         else:
             log_u = gamma_walk_step(random, target, <void*>self, log_u, self.walk_shape)
         # The spread of log U is near 1 / (discount √K), which a fixed proposal cannot follow.
-        self.latent[LOG_U] = slice_step(
-            random, target, <void*>self, log_u,
-            3 / (self.discount * sqrt(self.n_clusters) or min(self.mass, 1.0)))
+        if self.log_rate == -INFINITY:  # mass U^discount / discount is Gamma(K)
+            log_u = log(self.discount * gamma(random, self.n_clusters) / self.mass) / self.discount
+        else:
+            log_u = slice_step(random, target, <void*>self, log_u,
+                               3 / (self.discount * sqrt(self.n_clusters) or min(self.mass, 1.0)))
+        self.latent[LOG_U] = log_u
         return self.refresh(partition)
 
     cdef double adaptive_step(self, double log_u, long long iteration,

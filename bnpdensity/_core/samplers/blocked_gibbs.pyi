@@ -7,4 +7,10 @@ from bnpdensity._core.processes.eps_ngg import EpsNggProcess
 from bnpdensity._core.samplers.sampler import Sampler
 
 class BlockedGibbsSampler(Sampler):
-    def __init__(self, partition: Partition, prior: EpsNggProcess, generators: Sequence[BitGenerator], max_jumps: float) -> None: ...
+    def __init__(
+        self,
+        partition: Partition,
+        prior: EpsNggProcess,
+        generators: Sequence[BitGenerator],
+        max_jumps: float,
+    ) -> None: ...

@@ -41,7 +41,7 @@ cdef class BlockedGibbsSampler(Sampler):
             self.rest = self.free_moment(1)
             self.rest_squares = self.free_moment(2)
             return 0
-        for j in range(<int>self.n_free):
+        for _ in range(<int>self.n_free):
             self.add_free_atom(gamma_above(self.random, free))
         return 0
 

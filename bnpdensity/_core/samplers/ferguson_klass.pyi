@@ -7,4 +7,13 @@ from bnpdensity._core.processes.process import Urn
 from bnpdensity._core.samplers.sampler import Sampler
 
 class FergusonKlassSampler(Sampler):
-    def __init__(self, partition: Partition, urn: Urn, generators: Sequence[BitGenerator], n_spares: int, rest_share: float, sequential_rows: int = ..., large_factor: int = ...) -> None: ...
+    def __init__(
+        self,
+        partition: Partition,
+        urn: Urn,
+        generators: Sequence[BitGenerator],
+        n_spares: int,
+        rest_share: float,
+        sequential_rows: int = ...,
+        large_factor: int = ...,
+    ) -> None: ...

@@ -15,6 +15,7 @@ from bnpdensity._core.rows cimport Rows, RowTable, append_row
 from bnpdensity._core.samplers.bulk cimport BulkSweep
 from bnpdensity._core.samplers.reuse cimport ReuseSampler
 from bnpdensity._core.special cimport (
+    clip,
     gamma_share_below,
     invert_levy_tail,
     log_gamma,
@@ -31,6 +32,22 @@ cdef enum:
     THOROUGH_STRIDE = 4
     RAISED_THRESHOLD = 40
 
+cdef enum:
+    RUNGS = 100
+
+# Thresholds are rounded to a ladder, so that their integrals are computed once.
+cdef double RUNG_SPACING = 0.5
+
+# A threshold τ with Γ(-d, τ), and the mean and variance of the mass below it per unit intensity.
+cdef struct Cut:
+    double threshold, tail, mass, variance
+
+
+cdef Cut cut_at(double discount, double log_threshold) noexcept nogil:
+    return Cut(exp(log_threshold), exp(log_gamma_tail(-discount, log_threshold)),
+               gamma_share_below(1 - discount, log_threshold),
+               (1 - discount) * gamma_share_below(2 - discount, log_threshold))
+
 
 cdef class FergusonKlassSampler(ReuseSampler):
     """The threshold leaves about `rest_share` of the mass below it.
@@ -39,7 +56,9 @@ cdef class FergusonKlassSampler(ReuseSampler):
     deaths in a sweep; the others are allocated in bulk.
     """
 
-    cdef double rest_share, log_gamma_factor, intensity, log_threshold, small_mass, flag_chance
+    cdef double rest_share, gamma_factor, intensity, small_mass, flag_chance
+    cdef Cut cut
+    cdef Cut ladder[RUNGS]
     cdef BulkSweep bulk
     cdef RowTable flagged_table
     cdef unsigned char[::1] flags
@@ -49,7 +68,7 @@ cdef class FergusonKlassSampler(ReuseSampler):
                  int sequential_rows=256, int large_factor=LARGE_SAMPLE_FACTOR):
         super().__init__(partition, urn, generators, ("Nm", "log_total"), n_spares)
         n = partition.rows.count
-        self.rest_share, self.log_gamma_factor = rest_share, log_gamma(1 - self.urn.discount)
+        self.rest_share, self.gamma_factor = rest_share, exp(log_gamma(1 - self.urn.discount))
         self.flag_chance = sequential_rows / <double>n if n > 2 * sequential_rows else 1
         if self.flag_chance < 1:
             self.bulk = BulkSweep(partition, self.ordinates, generators[0])
@@ -58,6 +77,18 @@ cdef class FergusonKlassSampler(ReuseSampler):
             self.flagged_table, self.flags = partition.table.blank(), np.zeros(n, np.uint8)
             self.flagged_rows, self.flagged_labels = np.zeros((2, n), np.intc)
 
+    cdef Cut choose_cut(self, double factor) noexcept nogil:
+        """The Lévy density is factor s^(-1 - d) e^-s, and the total mass is near n."""
+        cdef double d = self.urn.discount
+        cdef double wanted = self.rest_share * self.partition.rows.count * (1 - d) / factor
+        cdef int rung = <int>clip(0.5 - log(wanted) / (1 - d) / RUNG_SPACING, 0, RUNGS - 1)
+        if self.ladder[rung].threshold == 0:
+            self.ladder[rung] = cut_at(d, -rung * RUNG_SPACING)
+        cdef Cut cut = self.ladder[rung] if self.is_thorough else cut_at(d, log(RAISED_THRESHOLD))
+        if factor * cut.tail > MAX_EXPECTED_JUMPS:
+            return cut_at(d, invert_levy_tail(d, MAX_EXPECTED_JUMPS / factor))
+        return cut
+
     cdef int instantiate(self) except -1 nogil:
         cdef double discount = self.urn.discount, arrival = 0
         cdef int j
@@ -65,16 +96,10 @@ cdef class FergusonKlassSampler(ReuseSampler):
         for j in range(self.n_atoms):
             self.partition.weights[j] = gamma(self.random, self.partition.counts[j] - discount)
         self.intensity = self.urn.draw_intensity(self.n_atoms, self.random)
-        cdef double factor = self.intensity / exp(self.log_gamma_factor)
-        # Below a small threshold τ lies about factor τ^(1 - d) / (1 - d) of a total near n.
-        self.log_threshold = min(
-            log(self.rest_share * self.partition.rows.count * (1 - discount) / factor)
-            / (1 - discount), 0.0) if self.is_thorough else log(RAISED_THRESHOLD)
-        cdef double expected = factor * exp(log_gamma_tail(-discount, self.log_threshold))
-        if expected > MAX_EXPECTED_JUMPS:
-            expected = MAX_EXPECTED_JUMPS
-            self.log_threshold = invert_levy_tail(discount, expected / factor)
-        self.small_mass = self.intensity * gamma_share_below(1 - discount, self.log_threshold)
+        cdef double factor = self.intensity / self.gamma_factor
+        self.cut = self.choose_cut(factor)
+        cdef double expected = factor * self.cut.tail
+        self.small_mass = self.intensity * self.cut.mass
         while True:
             arrival += exponential(self.random)
             if not arrival < expected:
@@ -83,10 +108,7 @@ cdef class FergusonKlassSampler(ReuseSampler):
 
     cdef int complete_draw(self, double* traces) except -1 nogil:
         """The small jumps' total is drawn from the gamma law with its mean and variance."""
-        cdef double discount = self.urn.discount
-        cdef double variance = self.intensity * (1 - discount) * gamma_share_below(
-            2 - discount, self.log_threshold)
-        cdef double shape = square(self.small_mass) / variance
+        cdef double shape = self.intensity * square(self.cut.mass) / self.cut.variance
         self.rest, self.rest_squares = self.small_mass, 0
         if 0 < shape < 1e100:
             self.rest *= gamma(self.recording_random, shape) / shape
@@ -99,10 +121,10 @@ cdef class FergusonKlassSampler(ReuseSampler):
         return self.small_mass
 
     cdef double draw_newborn_weight(self) noexcept nogil:
-        return gamma_below(self.random, 1 - self.urn.discount, exp(self.log_threshold))
+        return gamma_below(self.random, 1 - self.urn.discount, self.cut.threshold)
 
     cdef int allocate(self, bint scores) except -1 nogil:
-        self.draw_spares(exp(self.log_threshold))
+        self.draw_spares(self.cut.threshold)
         if self.flag_chance == 1:
             self.sweep(self.partition.rows, &self.partition.labels[0], scores)
         else:

@@ -7,4 +7,6 @@ from bnpdensity._core.processes.process import Urn
 from bnpdensity._core.samplers.sampler import Sampler
 
 class MarginalSampler(Sampler):
-    def __init__(self, partition: Partition, urn: Urn, generators: Sequence[BitGenerator], n_spares: int) -> None: ...
+    def __init__(
+        self, partition: Partition, urn: Urn, generators: Sequence[BitGenerator], n_spares: int
+    ) -> None: ...

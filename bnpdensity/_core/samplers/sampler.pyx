@@ -36,7 +36,7 @@ cdef class Sampler:
         self.trace_names = ("R", *own_traces, *process.reported_names, *self.component.shared_names)
 
     def inherit(self, Sampler smaller):
-        """Allocate the rows among the clusters of a sampler on fewer rows, whose atoms these are."""
+        """Allocate the rows among the atoms, which come from a sampler on fewer rows."""
         cdef BulkSweep bulk = BulkSweep(self.partition, self.ordinates, self.generators[0])
         cdef int j, count = smaller.partition.n_clusters
         self.component.shared[:] = smaller.component.shared

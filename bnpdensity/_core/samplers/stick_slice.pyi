@@ -7,4 +7,6 @@ from bnpdensity._core.processes.sticks import SticksProcess
 from bnpdensity._core.samplers.sampler import Sampler
 
 class StickSliceSampler(Sampler):
-    def __init__(self, partition: Partition, sticks: SticksProcess, generators: Sequence[BitGenerator]) -> None: ...
+    def __init__(
+        self, partition: Partition, sticks: SticksProcess, generators: Sequence[BitGenerator]
+    ) -> None: ...

@@ -81,7 +81,7 @@ def read(path: str | os.PathLike[str]) -> tuple[Run, Report]:
         raise
     except DAMAGE as error:
         raise ValueError(
-            f"{path} is truncated or damaged, and cannot be loaded ({error}). Copy or save it again."
+            f"{path} is truncated or damaged ({error}). Copy or save it again."
         ) from error
 
 

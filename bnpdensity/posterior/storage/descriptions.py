@@ -33,7 +33,9 @@ def to_json(value: Any) -> Any:
         return {"edges": value.edges.tolist(), "series": _series_to_json(value.coefficients)}
     if is_dataclass(value):
         if type(value) not in NAMES:
-            raise ValueError(f"{type(value).__name__} is not bnpdensity's own, and cannot be saved.")
+            raise ValueError(
+                f"{type(value).__name__} is not bnpdensity's own, and cannot be saved."
+            )
         own = {field.name: to_json(getattr(value, field.name)) for field in fields(value)}
         return {"class": NAMES[type(value)], "fields": own}
     return value
@@ -44,7 +46,9 @@ def from_json(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     if "scipy" in value:
-        keywords = dict(zip(value["kwds"], reals("kwds", list(value["kwds"].values())), strict=True))
+        keywords = dict(
+            zip(value["kwds"], reals("kwds", list(value["kwds"].values())), strict=True)
+        )
         return _scipy_family(value["scipy"])(*reals("args", value["args"]), **keywords)
     if "edges" in value:
         series = np.array(value["series"], float)
