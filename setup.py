@@ -14,7 +14,13 @@ SHARED_UTILITY = "bnpdensity._core._cython_utility"  # one copy of Cython's own 
 CHECKED = os.environ.get("BNPDENSITY_CHECKED") == "1"  # bounds checks and AddressSanitizer
 
 # These let branch-free loops vectorise. None reorders arithmetic, as -ffast-math would.
-GNU_FLAGS = ["-fno-math-errno", "-fno-trapping-math", "-fopenmp-simd", "-ffp-contract=fast"]
+GNU_FLAGS = [
+    "-fno-wrapv",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-fopenmp-simd",
+    "-ffp-contract=fast",
+]
 LINUX_FLAGS = ["-fno-plt"] if sys.platform == "linux" else []  # cheaper calls to exp and log
 SANITIZER_FLAGS = ["-fsanitize=address", "-fno-omit-frame-pointer"]
 

@@ -7,10 +7,10 @@ Constant factors of h do not matter.
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy.special import expit, logit
 
 from bnpdensity._core.curve import Curve
 from bnpdensity._core.processes import tilts as compiled
@@ -20,7 +20,7 @@ from bnpdensity.tabulation import Tabulation, tabulate, wide_edges
 
 __all__ = ["NGG", "Custom", "Gamma", "Lamperti", "MittagLeffler", "PitmanYor", "Tilt"]
 
-_LOGIT_SIGMA_EDGES = np.linspace(-6.9, 6.9, 5)  # σ from 0.001 to 0.999
+_NUMERICAL_SIGMAS = (0.001, 0.999)  # where a tilt can be integrated numerically
 
 
 class Tilt(ABC):
@@ -28,11 +28,15 @@ class Tilt(ABC):
 
     _of_ratio: ClassVar[bool] = False  # whether `_log_value` is the g of the Lamperti class
 
+    @property
+    def _has_closed_normaliser(self) -> bool:
+        return False
+
     @abstractmethod
     def _log_value(self, log_t: Floats, sigma: float) -> Floats: ...
 
     @abstractmethod
-    def _compiled(self, sigma_is_random: bool) -> compiled.Tilt: ...
+    def _compiled(self, normaliser: Curve | None) -> compiled.Tilt: ...
 
     def _check(self, least_sigma: float, sigma_is_random: bool) -> None:
         """Raise if the tilted law is not proper for every σ from `least_sigma` up."""
@@ -44,15 +48,16 @@ class Tilt(ABC):
     def _log_normaliser(self, sigma: float) -> float:
         return cluster_count.log_tilt_normaliser(sigma, self._log_value, of_ratio=self._of_ratio)
 
-    @cached_property
-    def _normaliser_table(self) -> Tabulation:
+    def _normaliser_table(self, lower: float, upper: float) -> Tabulation | None:
+        """Tabulate the log normaliser over logit σ, unless the compiled tilt has a formula."""
+
         def at_logits(logits: Floats) -> Floats:
-            return np.array([self._log_normaliser(1 / (1 + np.exp(-z))) for z in logits])
+            return np.array([self._log_normaliser(float(expit(z))) for z in logits])
 
-        return tabulate("the tilt's integral", at_logits, _LOGIT_SIGMA_EDGES, tolerance=1e-6)
-
-    def _normaliser(self, sigma_is_random: bool) -> Curve | None:
-        return self._normaliser_table.compiled() if sigma_is_random else None
+        if self._has_closed_normaliser:
+            return None
+        edges = np.linspace(*logit(np.clip([lower, upper], *_NUMERICAL_SIGMAS)), 5)
+        return tabulate("the tilt's integral", at_logits, edges, tolerance=1e-6)
 
 
 @dataclass(frozen=True)
@@ -67,13 +72,15 @@ class PitmanYor(Tilt):
 
     theta: float
 
+    _has_closed_normaliser = True
+
     def __post_init__(self) -> None:
         settle(self, theta=real("theta", self.theta, -1))
 
     def _log_value(self, log_t: Floats, sigma: float) -> Floats:
         return -self.theta * log_t
 
-    def _compiled(self, sigma_is_random: bool) -> compiled.Tilt:
+    def _compiled(self, normaliser: Curve | None) -> compiled.Tilt:
         return compiled.PowerTilt(self.theta)
 
     def _check(self, least_sigma: float, sigma_is_random: bool) -> None:
@@ -97,13 +104,15 @@ class NGG(Tilt):
 
     tau: float
 
+    _has_closed_normaliser = True
+
     def __post_init__(self) -> None:
         settle(self, tau=positive("tau", self.tau))
 
     def _log_value(self, log_t: Floats, sigma: float) -> Floats:
         return -np.exp(np.minimum(np.log(self.tau) / sigma + log_t, 700))
 
-    def _compiled(self, sigma_is_random: bool) -> compiled.Tilt:
+    def _compiled(self, normaliser: Curve | None) -> compiled.Tilt:
         return compiled.ExponentialTilt(self.tau)
 
     def _cluster_count(self, n: int, sigma: Any) -> Floats:
@@ -130,13 +139,17 @@ class Gamma(Tilt):
     def __post_init__(self) -> None:
         settle(self, theta=real("theta", self.theta), eta=real("eta", self.eta, 0, ends="[)"))
 
+    @property
+    def _has_closed_normaliser(self) -> bool:
+        return self.eta == 0
+
     def _log_value(self, log_t: Floats, sigma: float) -> Floats:
         return -self.theta * log_t - self.eta * np.exp(np.minimum(log_t, 200))
 
-    def _compiled(self, sigma_is_random: bool) -> compiled.Tilt:
+    def _compiled(self, normaliser: Curve | None) -> compiled.Tilt:
         if self.eta == 0:
             return compiled.PowerTilt(self.theta)
-        return compiled.GammaTilt(self.theta, self.eta, self._normaliser(sigma_is_random))
+        return compiled.GammaTilt(self.theta, self.eta, normaliser)
 
     def _check(self, least_sigma: float, sigma_is_random: bool) -> None:
         if self.eta == 0:
@@ -152,8 +165,8 @@ class MittagLeffler(Tilt):
     def _log_value(self, log_t: Floats, sigma: float) -> Floats:
         return -np.exp(np.minimum(sigma * log_t, 700))
 
-    def _compiled(self, sigma_is_random: bool) -> compiled.Tilt:
-        return compiled.MittagLefflerTilt(self._normaliser(sigma_is_random))
+    def _compiled(self, normaliser: Curve | None) -> compiled.Tilt:
+        return compiled.MittagLefflerTilt(normaliser)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -183,12 +196,11 @@ class _Tabulated(Tilt):
     def _log_value(self, log_t: Floats, sigma: float) -> Floats:
         return self.table(log_t)
 
-    def _compiled(self, sigma_is_random: bool) -> compiled.Tilt:
-        normaliser = self._normaliser(sigma_is_random)
+    def _compiled(self, normaliser: Curve | None) -> compiled.Tilt:
         return compiled.TabulatedTilt(self.table.compiled(), normaliser, self._of_ratio)
 
     def _check(self, least_sigma: float, sigma_is_random: bool) -> None:
-        self._log_normaliser(float(np.clip(least_sigma, 0.001, 0.999)))
+        self._log_normaliser(float(np.clip(least_sigma, *_NUMERICAL_SIGMAS)))
 
 
 class Custom(_Tabulated):

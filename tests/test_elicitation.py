@@ -47,6 +47,9 @@ def test_a_mean_out_of_reach():
 def test_the_prior_mean_of_the_number_of_jumps():
     assert priors.EpsNGG(0.4, 0.45, 1e-6).expected_jumps() == pytest.approx(188.63, abs=0.005)
     # Argiento et al. (2016), table 2
+    assert (
+        priors.EpsNGG(0.7, 0.45, stats.beta(0.6875, 2.0625, scale=0.1)).expected_jumps() == np.inf
+    )
     assert priors.EpsNGG(0.4, 0.45, stats.uniform(0, 0.1)).expected_jumps() == pytest.approx(
         2.12, abs=0.005
     )

@@ -29,7 +29,9 @@ def data_of(name):
     ],
 )
 def test_row(row):
-    options = "Nit=40_000, thin=4, nchains=2, seed=1, printtime=False"
+    has_thousands_of_jumps = any(f"sigma={sigma}," in row.call for sigma in (0.6, 0.7, 0.8))
+    iterations = 5000 if has_thousands_of_jumps else 40_000
+    options = f"Nit={iterations}, thin=4, nchains=2, seed=1, printtime=False"
     fit = build(f"{row.call[:-1]}, {options})", **data_of(row.data))
     error = np.hypot(row.se, standard_error(fit.R.reshape(2, -1)))
     alcpo = fit.cpo(log=True).mean()

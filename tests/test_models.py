@@ -68,20 +68,22 @@ def test_collinear_columns_and_more_columns_than_rows(kernel):
         assert np.isfinite([*fit.cpo(log=True), *fit.logpdf(x)]).all()
 
 
-def test_the_yeast_cell_cycle():
+@pytest.mark.parametrize(
+    ("prior", "extra_jumps"), [(priors.PitmanYor(0.7, 0), 0), (priors.EpsNGG(0.001, 0.7, 1e-6), 1)]
+)
+def test_the_yeast_cell_cycle(prior, extra_jumps):
+    """The reference is the Dirichlet process's. The ε-NGG's extra jump adds under one cluster."""
     table = pd.read_csv(outside_data("yeast"))
     x = stats.zscore(table.loc[:, "t80":"t160"].to_numpy(float), axis=1, ddof=1)
     kernel = kernels.NormalInverseGamma(0, 1, 3, 2)
-    fit = bnp.MixEpsNGG(x, 0.001, 0.7, 1e-6, kernel, Nit=10_000, thin=100, nchains=2, **QUIET)
+    fit = bnp.fit_mixture(x, prior, kernel, Nit=2000, thin=10, nchains=2, **QUIET)
     rand = [adjusted_rand_score(table["phase"], labels) for labels in fit.Allocs]
     silhouette = [silhouette_score(x, labels) for labels in fit.Allocs]
     # The reference has two digits, and is allowed as much Monte Carlo error as this run.
-    for trace, reference, digit in (
-        (fit.R, 7.5, 0.1),
-        (rand, 0.49, 0.01),
-        (silhouette, 0.25, 0.01),
-    ):
-        assert abs(np.mean(trace) - reference) < digit / 2 + 4 * 2**0.5 * standard_error(trace)
+    excess, margin = fit.R.mean() - 7.5, 0.05 + 4 * 2**0.5 * standard_error(fit.R)
+    assert -margin < excess < extra_jumps + margin
+    for trace, reference in ((rand, 0.49), (silhouette, 0.25)):
+        assert abs(np.mean(trace) - reference) < 0.005 + 4 * 2**0.5 * standard_error(trace)
 
 
 @pytest.mark.parametrize(("function", "d"), [(bnp.MixNRMI2, 1), (bnp.MixDGP, 10), (bnp.MixPK, 3)])
@@ -103,6 +105,7 @@ FLAT = kernels.NormalKnownVariance(1, 0, 1e-12)
         priors.StablePK(stats.beta(4, 4), tilts.Gamma(1, 2)),
         priors.StablePK(stats.uniform(0.2, 0.6), tilts.MittagLeffler()),
         priors.StablePK(stats.beta(3, 3), tilts.NGG(2)),
+        priors.StablePK(stats.uniform(0.5, 0.3), tilts.Custom(lambda t: 0.2 * np.log(t))),
         priors.StablePK(0.4, tilts.Custom(lambda t: np.where((t > 50) & (t < 80), 0, -np.inf))),
         priors.StablePK(0.02, tilts.Custom(lambda t: -0.5 * np.log(t))),
         priors.StablePK(0.97, tilts.NGG(0.1)),

@@ -71,9 +71,9 @@ for ax, (name, kernel) in zip(axes.flat, itertools.product(processes, kernels), 
 plt.show()
 
 # %% [markdown]
-# The CPO summaries agree to about 0.02. Under the N-IG process the paper's modes of K are up to one
-# lower. Neighbouring values of K have nearly the same probability there, and the paper's sampler
-# drops the smallest jumps, which removes some small clusters. Ours keeps them.
+# The CPO summaries agree within 0.02. Under the N-IG process with the diffuse scale prior, the
+# paper's modes of K are one lower. Neighbouring values of K have nearly the same probability there,
+# and a likely cause is that the paper's sampler drops the smallest jumps. Ours keeps them.
 #
 # ## Table 2: enzyme
 #
@@ -103,5 +103,5 @@ else:
 
 # %% [markdown]
 # The enzyme values have ties, so our fits have a floor on the standard deviation that the paper's
-# lack. Without one the shape-0.5 prior lets components shrink onto tied values, which raises the
-# CPO; the paper's ALCPO is a little higher in just those rows.
+# lack. Without one the shape-0.5 prior lets components shrink onto tied values, which may be why
+# those rows differ most. Their modes of K are also nearly tied with their neighbours.

@@ -93,4 +93,5 @@ plt.show()
 # The curves are averages over the samples. Coverage is the share of the true density's mass at
 # which the pointwise 95% band holds the truth.
 #
-# The paper's figures come from other samples, so they carry an error about as large as ours.
+# The paper's figures come from other samples, so they carry an error about as large as ours. The
+# bands cover well except on the claw, whose narrow peaks 250 observations seldom reveal.

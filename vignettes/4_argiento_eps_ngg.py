@@ -60,8 +60,8 @@ for sigma, (prior, mean, variance) in zip(SIGMAS, published, strict=True):
 print_table(rows)
 
 # %% [markdown]
-# The paper's prior means are those of the NGG process, before truncation. Its posterior means tend
-# to be 0.1 to 0.2 above ours, which agree with long runs of a separate sampler. Its copy of the
+# The paper's prior means are those of the NGG process, before truncation. Its posterior means are
+# up to 0.3 above ours, which agree with long runs of a separate sampler. Its copy of the
 # data differs slightly (mean 20.8315, against 20.8282 here); we have not traced the rest.
 #
 # ## Table 2: the prior mean of the number of jumps
@@ -84,6 +84,10 @@ for name, (eps, figures) in published.items():
 print_table(rows)
 
 # %% [markdown]
+# For a random ε the paper's figures fall short of ours as σ grows. The integrand is singular at
+# ε = 0, which a plain quadrature misses; for the uniform prior the integral has the closed form
+# κ [Γ(-σ, δ) + γ(1 - σ, δ) / δ] / Γ(1 - σ), which gives our figures.
+#
 # ## Table 3: integrated autocorrelation times
 #
 # Of the deviance and of K; lower is better. The last rows have random σ or κ.
@@ -116,8 +120,9 @@ for (name, figures), eps in zip(published.items(), (1e-6, UNIFORM), strict=True)
 print_table(rows)
 
 # %% [markdown]
-# K mixes faster here because U is drawn with the jumps integrated out, and because split-merge
-# moves are added. Neither changes the posterior.
+# K mostly mixes faster here, since U is drawn with the jumps integrated out and split-merge moves
+# are added. The deviance mixes about as in the paper. Its runs have 100,000 iterations and ours
+# four of 8,000; either way, these estimates are noisy where they are large.
 #
 # ## The effect of ε
 #
@@ -200,4 +205,6 @@ plt.show()
 
 # %% [markdown]
 # The thesis gives the clusters of the Binder estimate, and the posterior means of the two indices.
-# Its genes differ from these, so the indices are comparable only roughly.
+# Its genes differ from these, so the indices are comparable only roughly. Our search covers all
+# partitions, not just the sampled ones, and Binder's loss then puts a few doubtful genes in tiny
+# clusters of their own, as the panels show.

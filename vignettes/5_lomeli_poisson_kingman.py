@@ -98,6 +98,9 @@ for (name, tilt), figure in zip(TILTS.items(), published, strict=True):
 print_table(rows)
 
 # %% [markdown]
+# Ours are 0.01 to 0.02 lower, with the Pitman-Yor tilt last as in the paper. This score rises as the
+# base favours narrower components, and the paper does not give its base.
+#
 # ## Figure 2: clusters, co-clustering and density
 
 # %%
@@ -152,7 +155,6 @@ fits["NGG"].plot("profiles")
 plt.show()
 
 # %% [markdown]
-# In eight dimensions the mean density is ruled by the few oils in the tightest cluster and moves
-# by orders of magnitude with the base measure and the scaling of the components, which the paper
-# leaves open. The mean log density is the steadier score. On both, as in the paper, the tilt
-# matters little.
+# The scores are of the paper's size. Ours hardly depend on the tilt; the paper's differ by up to a
+# factor of two, with large errors. In eight dimensions the mean density is ruled by the few oils in
+# the tightest cluster, so the mean log density is the steadier score.

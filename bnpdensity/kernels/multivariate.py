@@ -125,8 +125,8 @@ class NormalInverseWishart(Kernel):
     def _component(self: Any, n_rows: int) -> Component:
         return FullNormal(np.array(self.m0), self.k0, self.nu0, np.array(self.Psi0), n_rows)
 
-    def _means_and_roots(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """Return the means, and matrices L for which the covariances are L Lᵀ."""
+    def _roots(self, parameters: Floats) -> Floats:
+        """Return matrices L for which the covariances are L Lᵀ."""
         d = len(self.m0)
         whitening = np.zeros((len(parameters), d, d))
         whitening[:, *np.tril_indices(d)] = parameters[:, d:]
@@ -134,26 +134,40 @@ class NormalInverseWishart(Kernel):
         for r in range(d):  # forward substitution, for all atoms at once
             row = np.eye(d)[r] - np.einsum("ac,ack->ak", whitening[:, r, :r], roots[:, :r])
             roots[:, r] = row / whitening[:, r, r, None]
-        return parameters[:, :d], roots
+        return roots
 
     def _means_and_sds(self, parameters: Floats) -> tuple[Floats, Floats]:
-        means, roots = self._means_and_roots(parameters)
-        return means, np.linalg.norm(roots, axis=2)
+        sds = [np.linalg.norm(self._roots(part), axis=2) for part in _in_parts(parameters)]
+        return parameters[:, : len(self.m0)], np.concatenate(sds)
+
+    def _covariances(self, parameters: Floats) -> Floats:
+        return np.concatenate(
+            [roots @ roots.mT for roots in map(self._roots, _in_parts(parameters))]
+        )
 
     def _marginal(self, parameters: Floats, columns: Sequence[int]) -> tuple[Kernel, Floats]:
         if (size := len(columns)) == 1:
             return _diagonal_atoms(*self._means_and_sds(parameters), columns)
-        means, roots = self._means_and_roots(parameters)
+        roots = np.concatenate([self._roots(part)[:, columns] for part in _in_parts(parameters)])
         # QR gives the Cholesky factor without forming the covariance, whose rounding can lose it.
-        upper = np.linalg.qr(roots[:, columns].mT, mode="r")
+        upper = np.linalg.qr(roots.mT, mode="r")
         upper *= np.sign(np.diagonal(upper, axis1=1, axis2=2))[..., None]
         whitening = np.linalg.inv(upper).mT[:, *np.tril_indices(size)]
         kernel = NormalInverseWishart(np.zeros(size), 1, size, np.eye(size))
-        return kernel, np.hstack([means[:, columns], whitening])
+        return kernel, np.hstack([parameters[:, columns], whitening])
 
     def _draw(self, parameters: Floats, random: np.random.Generator) -> Floats:
-        means, roots = self._means_and_roots(parameters)
-        return means + np.einsum("arc,ac->ar", roots, random.standard_normal(means.shape))
+        d = len(self.m0)
+        offsets = [
+            np.einsum("arc,ac->ar", self._roots(part), random.standard_normal((len(part), d)))
+            for part in _in_parts(parameters)
+        ]
+        return parameters[:, :d] + np.concatenate(offsets)
+
+
+def _in_parts(parameters: Floats) -> list[Floats]:
+    """Split atoms, so that their square matrices take little memory at a time."""
+    return np.array_split(parameters, parameters.size // 2**20 + 1)
 
 
 def _diagonal_atoms(means: Floats, sds: Floats, columns: Sequence[int]) -> tuple[Kernel, Floats]:

@@ -69,8 +69,8 @@ def profiles(fit: Fit, labels: np.ndarray, columns: list[int], ax: Any) -> np.nd
         texts = [fit.columns[columns[k]] for k in ticks]
         panel.set_xticks(ticks, texts, rotation=90, parse_math=False, usetex=False)
         label(panel, title=f"Cluster {names[code]}, n = {sizes[code]:,}")
-    if (hidden := len(names) - len(shown)) and ax is None:
-        axes[0].figure.supxlabel(f"{hidden:,} smaller clusters are not shown", fontsize="small")
+    if len(shown) < len(names) and ax is None:
+        axes[0].figure.supxlabel(f"The {len(shown)} largest of {len(names):,} clusters")
     return axes
 
 

@@ -42,7 +42,6 @@ def draw_density(ax: Axes, fit: Fit, column: int) -> None:
     draw_band(ax, grid, table.to_numpy(), fit._report.probs)
     label(ax, data.names[column], "Density")
     ax.margins(x=0)
-    ax.set_ylim(bottom=0)
 
 
 def _histogram(data: Observations, column: int) -> tuple[np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bnpdensity.inputs.arguments import Floats
+from bnpdensity.kernels import NormalInverseWishart
 from bnpdensity.priors import NGG, PitmanYor
 
 if TYPE_CHECKING:
@@ -46,8 +47,10 @@ def field_makers(fit: "Fit") -> dict[str, Callable[[], Any]]:
         makers["weights"] = lambda: fit._draws.by_draw(fit._draws.weights.copy())
         makers["means"] = lambda: _atom_field(fit, 0)
         makers["sigmas"] = lambda: _atom_field(fit, 1)
-        if hasattr(model.kernel, "_means_and_roots"):
-            makers["covariances"] = lambda: _covariances(fit, model.kernel)
+        if isinstance(kernel := model.kernel, NormalInverseWishart):
+            makers["covariances"] = lambda: fit._draws.by_draw(
+                kernel._covariances(fit._draws.parameters)
+            )
         if "log_total" in traces:
             makers["Js"] = lambda: _jumps(fit)
     return makers
@@ -83,11 +86,6 @@ def _grid_table(fit: "Fit") -> pd.DataFrame:
 def _atom_field(fit: "Fit", which: int) -> list[Floats]:
     values = fit.kernel._means_and_sds(fit._draws.parameters)[which]
     return fit._draws.by_draw(_squeezed(values).copy())
-
-
-def _covariances(fit: "Fit", kernel: Any) -> list[Floats]:
-    _, roots = kernel._means_and_roots(fit._draws.parameters)
-    return fit._draws.by_draw(roots @ roots.mT)
 
 
 def _jumps(fit: "Fit") -> list[Floats]:

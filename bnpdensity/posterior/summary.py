@@ -128,9 +128,10 @@ def _description(fit: "Fit") -> dict[str, str]:
     }
     if fit.kernel._scale_floor is not None:
         lines["Scale floor"] = f"min_scale = {fit.kernel._scale_floor:.4g}"
-    lines["Sampler"] = (
-        f"{fit.sampler}; {fit.nchains} chain{'s' * (fit.nchains > 1)} of {fit.Nit:,} iterations, "
-        f"burn-in {schedule.burn_in:,}, thin {schedule.thin}"
+    chains = f"{fit.nchains} chain{'s' * (fit.nchains > 1)}"
+    lines["Sampler"] = f"{fit.sampler}; {chains} of {fit.Nit:,} iterations"
+    lines["Dropped"] = f"the first {schedule.burn_in:,}" + (
+        f", then all but one in {schedule.thin}" * (schedule.thin > 1)
     )
     lines["Kept"] = f"{len(draws):,} draws, {len(draws.labels):,} partitions" + (
         " (max_partitions sets this)" * (len(draws.labels) < len(draws))

@@ -59,14 +59,15 @@ class EpsNGG(Prior):
         Returns
         -------
         float
-            Random parameters are averaged over by quadrature on their quantiles. Where the mean is
-            infinite, as for a density of eps that is unbounded enough at 0, the result is merely
-            vast.
+            Random parameters are averaged over by quadrature on their quantiles. It is infinite if
+            that does not settle, as when the prior of eps has too much mass near 0.
         """
         kappa = self.kappa.mean() if is_random(self.kappa) else self.kappa
         (sigma, sigma_weights), (eps, eps_weights) = map(quadrature_rule, (self.sigma, self.eps))
         jumps = cluster_count.expected_jumps(sigma.clip(max=1 - 1e-15)[:, None], kappa, eps)
-        return float(sigma_weights @ jumps @ eps_weights)
+        terms = sigma_weights @ jumps * eps_weights
+        diverges = len(terms) > 1 and terms[0] > 1e-5 * terms.sum()
+        return math.inf if diverges else float(terms.sum())
 
     def _check_cost(self) -> None:
         sigma, kappa, eps = map(typical, (self.sigma, self.kappa, self.eps))

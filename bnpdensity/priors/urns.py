@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from bnpdensity import tilts
@@ -19,6 +20,7 @@ from bnpdensity.inputs.arguments import Floats, positive, real, settle
 from bnpdensity.priors import cluster_count
 from bnpdensity.priors.hyperpriors import compiled_parameter, is_random, number_or_law
 from bnpdensity.priors.prior import Generators, Prior, Tuning
+from bnpdensity.tabulation import Tabulation
 
 # Beyond this the conditional sampler, which is vectorised and threaded, gives more per second.
 MAX_MARGINAL_ROWS = 2000
@@ -151,6 +153,13 @@ class StablePK(_GibbsType):
     def _cluster_count(self, n: int) -> Floats:
         return self._tilt._cluster_count(n, self.sigma)
 
+    @cached_property
+    def _normaliser(self) -> Tabulation | None:
+        """Only a random σ needs the tilt's normalising constant."""
+        return (
+            self._tilt._normaliser_table(*self.sigma.support()) if is_random(self.sigma) else None
+        )
+
     def _urn(self, tuning: Tuning) -> Urn:
-        sigma = compiled_parameter("sigma", self.sigma)
-        return StablePkUrn(sigma, self._tilt._compiled(is_random(self.sigma)))
+        tilt = self._tilt._compiled(self._normaliser.compiled() if self._normaliser else None)
+        return StablePkUrn(compiled_parameter("sigma", self.sigma), tilt)
