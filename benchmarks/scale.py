@@ -65,12 +65,16 @@ def two_chains() -> None:
 
 def five_clusters() -> None:
     """Four chains with default settings on 100,000 rows."""
-    for function, dimension in ((bnp.MixNRMI2, 1), (bnp.MixDGP, 10)):
+
+    def pitman_yor(x: np.ndarray, **options: object) -> bnp.Fit:
+        return bnp.fit_mixture(x, bnp.priors.PitmanYor(), **options)
+
+    for function, dimension in ((bnp.MixNRMI2, 1), (pitman_yor, 10)):
         x, truth = five_normals(100_000, dimension)
         fit = function(x, nchains=4, seed=1, **QUIET)
         rand = min(adjusted_rand_score(truth, each.Allocs[-1]) for each in fit)
         logs = np.array([each.logpdf(x[:300]) for each in fit])
-        work = f"`{function.__name__}`, five normals, d = {dimension}, worst of four chains"
+        work = f"{type(fit.prior).__name__}, five normals, d = {dimension}, worst of four chains"
         line(work, rand, "adjusted Rand index", "≥ 0.99")
         line("… their log densities differ by", np.ptp(logs, axis=0).mean(), "on average", "≤ 0.01")
         if dimension == 1:

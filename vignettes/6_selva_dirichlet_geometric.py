@@ -69,6 +69,9 @@ compare(random.normal(means, variances**0.5), vague, "density", truth)
 
 # %% [markdown]
 # ## Galaxy
+#
+# The thesis centres the base at 0, far from these data. That favours wide components, and the two
+# central modes merge.
 
 # %%
 compare(bnp.datasets.galaxy(), vague, "density")
@@ -77,8 +80,8 @@ compare(bnp.datasets.galaxy(), vague, "density")
 # ## Three bivariate clusters
 #
 # The points are coloured by the MAP clustering. Ours is the sampled partition of highest posterior
-# density, with the atoms and sticks integrated out. The thesis maximises over those too, which
-# favours extra components, so its geometric MAP clusterings have more pieces than ours.
+# density, with the atoms and sticks integrated out. The thesis maximises over those too. As
+# there, the geometric process cuts a true cluster into pieces.
 
 # %%
 truth = random.choice(3, 300, p=[0.4, 0.3, 0.3])

@@ -11,13 +11,19 @@
 enum { MAX_THREADS = 64 };
 
 typedef void (*Task)(void *context, int index, int worker);
-typedef struct { Task task; void *context; int tasks, workers, worker; } Share;
+typedef struct { Task task; void *context; int tasks, worker; volatile long *taken; } Share;
+
+#ifdef _WIN32
+#define TAKE_NEXT(counter) (InterlockedIncrement(counter) - 1)
+#else
+#define TAKE_NEXT(counter) __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED)
+#endif
 
 static void *run_share(void *argument)
 {
     Share *share = (Share *)argument;
-    for (int index = share->worker; index < share->tasks; index += share->workers)
-        share->task(share->context, index, share->worker);
+    for (long index; (index = TAKE_NEXT(share->taken)) < share->tasks;)
+        share->task(share->context, (int)index, share->worker);
     return NULL;
 }
 
@@ -33,21 +39,24 @@ typedef pthread_t Thread;
 #define JOIN_THREAD(thread) pthread_join(thread, NULL)
 #endif
 
-/* The caller is worker 0, and also does the share of any thread that fails to start. */
+/* The caller is worker 0. Each worker takes the next task, so a slow or missing one delays none. */
 static inline void run_tasks(Task task, void *context, int tasks, int workers)
 {
     Share shares[MAX_THREADS];
     Thread threads[MAX_THREADS];
-    int started[MAX_THREADS];
+    volatile long taken = 0;
+    int running = 1;
+    if (workers == 1) {
+        for (int index = 0; index < tasks; index++) task(context, index, 0);
+        return;
+    }
     for (int w = 0; w < workers; w++) {
-        Share share = {task, context, tasks, workers, w};
+        Share share = {task, context, tasks, w, &taken};
         shares[w] = share;
-        started[w] = w > 0 && START_THREAD(threads[w], &shares[w]);
     }
-    for (int w = 0; w < workers; w++) {
-        if (started[w]) JOIN_THREAD(threads[w]);
-        else run_share(&shares[w]);
-    }
+    while (running < workers && START_THREAD(threads[running], &shares[running])) running++;
+    run_share(&shares[0]);
+    for (int w = 1; w < running; w++) JOIN_THREAD(threads[w]);
 }
 
 #endif

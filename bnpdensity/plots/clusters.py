@@ -13,7 +13,7 @@ from bnpdensity.plots.style import INK, colour, label, panels
 from bnpdensity.posterior.fit import Fit
 from bnpdensity.sampling.draws import evenly
 
-CONTOUR_MASSES = (0.95, 0.8, 0.5, 0.2)
+CONTOUR_MASSES = (0.95, 0.8, 0.5)
 CONTOUR_GRID, CONTOUR_DRAWS = 70, 300
 MAX_POINTS, MAX_CURVES, MAX_PROFILES, MAX_TICKS = 3000, 200, 12, 20
 

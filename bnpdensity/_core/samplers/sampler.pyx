@@ -39,11 +39,13 @@ cdef class Sampler:
         """Allocate the rows among the atoms, which come from a sampler on fewer rows."""
         cdef BulkSweep bulk = BulkSweep(self.partition, self.ordinates, self.generators[0])
         cdef int j, count = smaller.partition.n_clusters
+        cdef double size
         self.component.shared[:] = smaller.component.shared
         self.component.refresh()
         bulk.reserve(count)
-        for j in range(count):
-            bulk.pick_weights[j] = smaller.partition.counts[j]
+        for j in range(count):  # a tiny cluster grows only if the new rows need it
+            size = smaller.partition.counts[j]
+            bulk.pick_weights[j] = size * size / (size + 30)
         with nogil:
             bulk.run(count, False)
             self.partition.regroup(count)
