@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 CORE := $(shell find bnpdensity/_core -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -path '*/simd/*.c')
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 
 .PHONY: demo test lint reference sanitize packages bench vignettes docs clean
 .PRECIOUS: $(VENV)/.extra-%
@@ -13,7 +13,7 @@ demo: $(VENV)/.built
 	@echo "Wrote acidity.png"
 
 test: $(VENV)/.extra-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check .
@@ -23,7 +23,8 @@ lint: $(VENV)/.extra-lint
 
 # Every reference posterior on every sampler that can serve it.
 reference: $(VENV)/.extra-test
-	$(BIN)/pytest -q -n auto -m "" tests/test_exact_posteriors.py tests/test_long_runs.py tests/test_chains.py
+	$(BIN)/pytest -q -n auto --dist worksteal -m "" tests/test_exact_posteriors.py tests/test_long_runs.py \
+		tests/test_chains.py
 
 # The tests on a copy built with bounds checks and AddressSanitizer (GCC on Linux).
 sanitize: $(VENV)/.extra-test
@@ -32,7 +33,7 @@ sanitize: $(VENV)/.extra-test
 	cd build/checked && BNPDENSITY_CHECKED=1 $(abspath $(BIN))/python setup.py -q build_ext --inplace
 	cd build/checked && PYTHONPATH="$$PWD" ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(abspath $(BIN))/python -m pytest -q -n auto $(TESTS)
+		$(abspath $(BIN))/python -m pytest -q -n auto --dist worksteal $(TESTS)
 
 # The sdist, its wheel and an install from git, each tried outside the checkout.
 packages:

@@ -15,14 +15,17 @@ DRAWS = 200_000
 
 
 def variants(case):
-    """Return the options that CI runs, and the others that can serve the case."""
-    prior = case["prior"]
-    reuse, collapsed = {"sampler": "reuse", "M": 2}, {"sampler": "collapsed"}
-    if prior.startswith("NGG"):
-        return [{"Meps": 0.01}, {"Meps": 0.5}], [{"sampler": "reuse"}, reuse, collapsed]
-    if prior.startswith("PitmanYor"):
-        return [{}, collapsed], [reuse, {"sampler": "conditional"}]
-    return ([reuse], [{}, collapsed]) if prior.startswith("StablePK") else ([{}], [])
+    """Return the options for each sampler that can serve the case."""
+    marginal = [{"sampler": "reuse", "M": 2}, {"sampler": "reuse"}, {"sampler": "collapsed"}]
+    return {
+        "NGG": [{"Meps": 0.01}, {"Meps": 0.5}, *marginal],
+        "PitmanYor": [*marginal, {"sampler": "conditional"}],
+        "StablePK": marginal,
+    }.get(case["prior"].partition("(")[0], [{}])
+
+
+# By position, the cases and variants that CI runs; `make reference` runs them all.
+QUICK = {1: [0, 1], 2: [1], 3: [4], 4: [1], 6: [0], 14: [0], 15: [1], 17: [0], 20: [0], 22: [2]}
 
 
 def case_id(value):
@@ -44,10 +47,9 @@ def check(case, **options):
 @pytest.mark.parametrize(
     ("case", "options"),
     [
-        pytest.param(case, options, marks=marks)
-        for case in EXACT_CASES
-        for group, marks in zip(variants(case), ((), pytest.mark.slow), strict=True)
-        for options in group
+        pytest.param(case, options, marks=() if v in QUICK.get(c, []) else pytest.mark.slow)
+        for c, case in enumerate(EXACT_CASES)
+        for v, options in enumerate(variants(case))
     ],
     ids=case_id,
 )

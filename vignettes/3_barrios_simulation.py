@@ -63,7 +63,7 @@ def relative(errors, baseline):
 # %%
 rows = []
 _, axes = plt.subplots(2, 5, figsize=(11, 4.4), sharex=True, layout="constrained")
-for k, (name, (*mixture, published)) in enumerate(DENSITIES.items()):
+for k, (name, (*mixture, published)) in enumerate(list(DENSITIES.items())[: length(10, 2)]):
     results = Parallel(-1)(
         delayed(experiment)(*mixture, [k, sample], length(5000)) for sample in range(length(40, 2))
     )
