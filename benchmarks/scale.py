@@ -3,6 +3,7 @@
 import multiprocessing
 import resource
 import sys
+import time
 from unittest import mock
 
 import numpy as np
@@ -55,12 +56,15 @@ def two_chains() -> None:
     """Alternating, so that a drift in the machine's speed falls on both."""
     x = bnp.datasets.acidity()
 
-    def seconds(cores: int) -> float:
-        options = {"Nit": 20_000, "nchains": 2, "ncores": cores, **QUIET}
-        return timed(lambda seed: bnp.MixNRMI2(x, seed=seed, **options), 1).seconds
+    def seconds(cores: int) -> tuple[float, float]:
+        wall, processor = time.perf_counter(), time.process_time()
+        bnp.MixNRMI2(x, Nit=40_000, thin=10, nchains=2, ncores=cores, seed=1, **QUIET)
+        return time.perf_counter() - wall, time.process_time() - processor
 
-    ratio = float(np.median([seconds(1) / seconds(2) for _ in range(7)]))
-    line("Two chains on two cores", ratio, "times as fast", "≥ 1.8")
+    pairs = np.array([(seconds(1), seconds(2)) for _ in range(9)])
+    speedup, extra_work = np.median(pairs[:, 0] / pairs[:, 1], axis=0) ** [1, -1]
+    peer = f"with {extra_work:.2f} times the processor time"
+    line("Two chains on two cores", speedup, "times as fast", "≥ 1.8", peer)
 
 
 def five_clusters() -> None:

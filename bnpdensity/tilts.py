@@ -56,7 +56,8 @@ class Tilt(ABC):
 
         if self._has_closed_normaliser:
             return None
-        edges = np.linspace(*logit(np.clip([lower, upper], *_NUMERICAL_SIGMAS)), 5)
+        first, last = logit(np.clip([lower, upper], *_NUMERICAL_SIGMAS))
+        edges = np.linspace(first, last, 5)
         return tabulate("the tilt's integral", at_logits, edges, tolerance=1e-6)
 
 

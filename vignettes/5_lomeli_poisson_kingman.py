@@ -98,8 +98,8 @@ for (name, tilt), figure in zip(TILTS.items(), published, strict=True):
 print_table(rows)
 
 # %% [markdown]
-# Ours are 0.01 to 0.02 lower, with the Pitman-Yor tilt last as in the paper. This score rises as the
-# base favours narrower components, and the paper does not give its base.
+# Ours are 0.01 to 0.02 lower, with the Pitman-Yor tilt last as in the paper. This score rises as
+# the base favours narrower components, and the paper does not give its base.
 #
 # ## Figure 2: clusters, co-clustering and density
 

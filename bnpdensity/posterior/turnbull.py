@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import isotonic_regression
 
-Floats = NDArray[np.float64]
+from bnpdensity.inputs.arguments import Floats
+
 Indices = NDArray[np.intp]
 
 _TOLERANCE = 1e-8  # bounds the shortfall of the mean log likelihood

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from bnpdensity.inputs.arguments import Floats
 from bnpdensity.priors.cluster_count.gibbs import pitman_yor_law
-from bnpdensity.priors.cluster_count.quadrature import Array
 from bnpdensity.priors.cluster_count.simulation import simulated_law
 
 
@@ -17,7 +17,7 @@ def dgp_law(
     *,
     draws: int | None = None,
     seed: int | np.random.Generator = 0,
-) -> Array:
+) -> Floats:
     """Prior law of the number of clusters under the Dirichlet geometric process.
 
     Parameters

@@ -13,9 +13,9 @@ from scipy import fft
 from scipy.special import gammaincinv, gammaln
 
 from bnpdensity._core.special import log_upper_gamma
+from bnpdensity.inputs.arguments import Floats
 from bnpdensity.priors.cluster_count.eps_ngg_simulation import draw_counts
 from bnpdensity.priors.cluster_count.quadrature import (
-    Array,
     average_over,
     checked_law,
     integrate,
@@ -27,7 +27,7 @@ _MAX_N_TO_AVERAGE = 200
 _DAMPING = 6.0  # aliasing is e^(−4·damping); rounding grows by e^damping
 
 
-def expected_jumps(sigma: ArrayLike, kappa: ArrayLike, eps: ArrayLike) -> Array:
+def expected_jumps(sigma: ArrayLike, kappa: ArrayLike, eps: ArrayLike) -> Floats:
     """Return Λ_ε = kappa·Γ(−sigma, eps)/Γ(1 − sigma), the prior mean of N_ε.
 
     Parameters
@@ -52,7 +52,7 @@ def eps_ngg_law(
     *,
     draws: int | None = None,
     seed: int | np.random.Generator = 0,
-) -> Array:
+) -> Floats:
     """Prior law of the number of clusters under the ε-NGG process.
 
     Parameters
@@ -97,7 +97,7 @@ def _interior(sigma: Any, kappa: Any, eps: Any) -> tuple[Any, Any, Any]:
     return np.minimum(sigma, 1 - 1e-9), np.maximum(kappa, 1e-100), np.maximum(eps, 1e-250)
 
 
-def _fixed_law(n: int, sigma: float, kappa: float, eps: float) -> Array:
+def _fixed_law(n: int, sigma: float, kappa: float, eps: float) -> Floats:
     """Let each jump emit observations at a rate equal to its size; integrate over the nth's time.
 
     By time u a Poisson number of jumps, of mean M, has been seen, each a number of times with
@@ -114,10 +114,10 @@ def _fixed_law(n: int, sigma: float, kappa: float, eps: float) -> Array:
     cauchy[[0, -1]] /= 2
     log_coefficients = log_gammas - log_factorials[1:] - _DAMPING * sizes / n
 
-    def log_seen(log_u: Array) -> Array:
+    def log_seen(log_u: Floats) -> Floats:
         """Log M, by quadrature because Λ − Λ_u cancels when ε is small."""
 
-        def log_integrand(log_v: Array, row: np.ndarray) -> Array:
+        def log_integrand(log_v: Floats, row: np.ndarray) -> Floats:
             return np.log(-np.expm1(-np.exp(log_u[row] + log_v))) - sigma * log_v - np.exp(log_v)
 
         bends = np.hstack(np.broadcast_arrays([-4.0, 0, 3] - log_u[:, None], [-4.0, 0, 2]))
@@ -126,7 +126,7 @@ def _fixed_law(n: int, sigma: float, kappa: float, eps: float) -> Array:
             log_scale + integrate(log_integrand, edges.clip(*np.log([eps, eps + 35]))).log_integrals
         )
 
-    def blocks(log_times: Array) -> Iterator[tuple[Array, Array, np.ndarray]]:
+    def blocks(log_times: Floats) -> Iterator[tuple[Floats, Floats, np.ndarray]]:
         """Yield log M, Λ_u/Λ and Q on the circle, for a few times at once."""
         for log_u in np.array_split(log_times[:, None], 1 + log_times.size * n // 100_000):
             log_b, log_m = np.logaddexp(0, log_u), log_seen(log_u[:, 0])[:, None]
@@ -141,7 +141,7 @@ def _fixed_law(n: int, sigma: float, kappa: float, eps: float) -> Array:
             log_q += log_front - log_m - sizes * np.logaddexp(0, -log_u)
             yield log_m, unseen, fft.rfft(np.pad(np.exp(log_q), ((0, 0), (1, 0))), length)
 
-    def log_density(log_u: Array, _: np.ndarray) -> Array:
+    def log_density(log_u: Floats, _: np.ndarray) -> Floats:
         density = []
         for log_m, unseen, q in blocks(log_u.ravel()):
             exponent = np.exp(log_m) * (q - 1)  # mostly negligible, and slow when subnormal
@@ -171,7 +171,7 @@ def _fixed_law(n: int, sigma: float, kappa: float, eps: float) -> Array:
     return checked_law(np.maximum(law, 0) * np.exp(rule.log_integrals[0]))
 
 
-def _power_sums(weights: np.ndarray, q: np.ndarray, first: int, count: int) -> Array:
+def _power_sums(weights: np.ndarray, q: np.ndarray, first: int, count: int) -> Floats:
     """Return the real parts of Σ weights·q^k for `count` successive k, as one matrix product."""
     kept = np.abs(q) > 1e-18 ** (1 / first)
     weights, q, side = weights[kept], q[kept], int(np.sqrt(count)) + 1

@@ -10,14 +10,14 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import gamma
 
 from bnpdensity._core.special import log_upper_gamma
-from bnpdensity.priors.cluster_count.quadrature import Array
+from bnpdensity.inputs.arguments import Floats
 
 _ALL_SEEN = 50.0  # by time _ALL_SEEN/ε every jump has been seen
 _BLOCK = 50_000
 
 
 def draw_counts(
-    rng: np.random.Generator, n: int, sigma: Array, kappa: Array, eps: Array
+    rng: np.random.Generator, n: int, sigma: Floats, kappa: Floats, eps: Floats
 ) -> NDArray[np.int64]:
     """Draw K among n observations once for each set of parameters."""
     size = sigma.size
@@ -51,11 +51,11 @@ def draw_counts(
 def _next_jumps(
     rng: np.random.Generator,
     shape: tuple[int, int],
-    time: Array,
-    sigma: Array,
-    kappa: Array,
-    eps: Array,
-) -> tuple[Array, Array]:
+    time: Floats,
+    sigma: Floats,
+    kappa: Floats,
+    eps: Floats,
+) -> tuple[Floats, Floats]:
     """Draw the next times of first sight and their jumps, by thinning; rejected jumps are zero.
 
     In b = 1 + time and g = b·jump the intensity is κ·b^(σ − 1)·g^(−σ)·e^(−g)/Γ(1 − σ) on g > bε.
@@ -80,7 +80,7 @@ def _next_jumps(
     return np.minimum(times, _ALL_SEEN / eps), jumps * kept
 
 
-def _draw_jump(rng: np.random.Generator, sigma: Array, eps: Array) -> Array:
+def _draw_jump(rng: np.random.Generator, sigma: Floats, eps: Floats) -> Floats:
     """Invert the tail of the density ∝ v^(−1 − σ)·e^(−v) on (ε, ∞)."""
     depth = rng.standard_exponential(sigma.size)
     root = find_root(

@@ -6,10 +6,11 @@ See Gnedin and Pitman (2006), Exchangeable Gibbs partitions and Stirling triangl
 import numpy as np
 from scipy.special import gammaln
 
-from bnpdensity.priors.cluster_count.quadrature import Array, checked_law, integrate, sinh_grid
+from bnpdensity.inputs.arguments import Floats
+from bnpdensity.priors.cluster_count.quadrature import checked_law, integrate, sinh_grid
 
 
-def log_stirling(n: int, sigma: float) -> Array:
+def log_stirling(n: int, sigma: float) -> Floats:
     """Return log S_σ(n, 1..n), where S(m + 1, k) = (m − kσ)·S(m, k) + S(m, k − 1)."""
     # The ratios S(m, k − 1)/S(m, k) stay in range and need neither logs nor subtraction.
     ratio = np.zeros(n)
@@ -21,12 +22,12 @@ def log_stirling(n: int, sigma: float) -> Array:
     return gammaln(n - sigma) - gammaln(1 - sigma) - _log_products(ratio[1:])
 
 
-def _log_products(factors: Array) -> Array:
+def _log_products(factors: Floats) -> Floats:
     """Return the logs of the running products, the empty one first."""
     return np.append(0, np.cumsum(np.log(factors), dtype=np.longdouble)).astype(float)
 
 
-def pitman_yor_law(n: int, theta: float, sigma: float) -> Array:
+def pitman_yor_law(n: int, theta: float, sigma: float) -> Floats:
     """Prior law of the number of clusters under the Pitman-Yor process.
 
     Parameters
@@ -48,7 +49,7 @@ def pitman_yor_law(n: int, theta: float, sigma: float) -> Array:
     return checked_law(np.exp(log_v + log_stirling(n, sigma)))
 
 
-def ngg_law(n: int, mass: float, rate: float, sigma: float) -> Array:
+def ngg_law(n: int, mass: float, rate: float, sigma: float) -> Floats:
     """Prior law of the number of clusters under the normalized generalized gamma process.
 
     Parameters
@@ -70,7 +71,7 @@ def ngg_law(n: int, mass: float, rate: float, sigma: float) -> Array:
         return pitman_yor_law(n, 0, sigma)
     log_beta = np.log(mass) + sigma * np.log(rate)
 
-    def log_integrand(log_u: Array, row: np.ndarray) -> Array:
+    def log_integrand(log_u: Floats, row: np.ndarray) -> Floats:
         # V(n, k)·Γ(n) = ∫ (u/(1 + u))^n·(β(1 + u)^σ)^k·exp(−β((1 + u)^σ − 1)/σ) dlog u
         log_b = np.logaddexp(0, log_u)
         log_intensity = log_beta + sigma * log_b

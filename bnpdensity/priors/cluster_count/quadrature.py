@@ -4,16 +4,15 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from bnpdensity.inputs.arguments import Floats
 
 _MAX_BISECTIONS = 60
 _MAX_PANELS = 500_000
 _PRIOR_NODES = 40
 
 
-def _clenshaw_curtis(size: int) -> tuple[Array, Array]:
+def _clenshaw_curtis(size: int) -> tuple[Floats, Floats]:
     nodes = -np.cos(np.linspace(0, np.pi, size))
     weights = np.linalg.solve(np.polynomial.legendre.legvander(nodes, size - 1).T, np.eye(size)[0])
     return (nodes + 1) / 2, weights
@@ -27,11 +26,11 @@ _COARSE = _clenshaw_curtis(9)[1]
 class Rule(NamedTuple):
     """Logs of the integrals and, if there is only one, its nodes and the logs of their terms."""
 
-    log_integrals: Array
-    nodes: Array
-    log_terms: Array
+    log_integrals: Floats
+    nodes: Floats
+    log_terms: Floats
 
-    def significant(self) -> tuple[Array, Array]:
+    def significant(self) -> tuple[Floats, Floats]:
         """Sorted distinct nodes of a single integral that matter, and their shares of it."""
         nodes, position = np.unique(self.nodes, return_inverse=True)
         shares = np.bincount(position, np.exp(self.log_terms - self.log_integrals[0])).astype(float)
@@ -41,7 +40,7 @@ class Rule(NamedTuple):
 
 
 def integrate(
-    log_integrand: Callable[[Array, np.ndarray], Array], edges: Array, tolerance: float = 1e-7
+    log_integrand: Callable[[Floats, np.ndarray], Floats], edges: Floats, tolerance: float = 1e-7
 ) -> Rule:
     """Integrate exp(log_integrand(x, row)) between the sorted edges of each row, by bisection.
 
@@ -80,7 +79,7 @@ def integrate(
     raise ValueError("The integrand is too irregular for the quadrature to converge.")
 
 
-def sinh_grid(lower: float, upper: float, step: float) -> Array:
+def sinh_grid(lower: float, upper: float, step: float) -> Floats:
     """Points that are `step` apart near zero and grow geometrically away from it."""
     ends = np.arcsinh([lower, upper])
     return np.sinh(np.linspace(ends[0], ends[1], 2 + int((ends[1] - ends[0]) / step)))
@@ -91,7 +90,7 @@ def is_random(parameter: Any) -> bool:
     return hasattr(parameter, "ppf")
 
 
-def average_over(distribution: Any, law_given: Callable[[float], Array]) -> Array:
+def average_over(distribution: Any, law_given: Callable[[float], Floats]) -> Floats:
     """Average a law over a parameter, by Gauss-Legendre quadrature on its quantiles."""
     nodes, weights = np.polynomial.legendre.leggauss(_PRIOR_NODES)
     angle = (nodes + 1) * np.pi / 4  # levels sin²(angle) tame the ends of the quantile function
@@ -100,7 +99,7 @@ def average_over(distribution: Any, law_given: Callable[[float], Array]) -> Arra
     return weights @ np.array([law_given(float(value)) for value in values])
 
 
-def checked_law(law: Array) -> Array:
+def checked_law(law: Floats) -> Floats:
     """Return a law as computed, having made sure that it sums to one."""
     if not abs(law.sum() - 1) < 1e-5:
         raise ValueError(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from bnpdensity.priors.cluster_count.quadrature import Array
+from bnpdensity.inputs.arguments import Floats
 
 _BATCH = 20_000
 
@@ -15,7 +15,7 @@ def simulated_law(
     draw_counts: Callable[[np.random.Generator, int], NDArray[np.int64]],
     draws: int | None,
     seed: int | np.random.Generator,
-) -> Array:
+) -> Floats:
     """Frequencies of K = 1..n. A draw can cost n steps, so the default number falls with n."""
     if draws is None:
         draws = min(max(20_000_000 // n, 4_000), 200_000)

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.interpolate import PPoly, make_interp_spline
 
-from bnpdensity.priors.cluster_count.quadrature import Array, integrate, sinh_grid
+from bnpdensity.inputs.arguments import Floats
+from bnpdensity.priors.cluster_count.quadrature import integrate, sinh_grid
 
 _LOG_SINC_SERIES = np.array([0, 1 / 6, 1 / 180, 1 / 2835, 1 / 37800])  # −log(sin φ/φ), in φ²
 _LOG_LEVELS = np.array([-22, -10, -4, -1, 1, 2.4, 3.6])
@@ -24,7 +25,7 @@ class StableDensity:
         x = sinh_grid(*self._ends, 0.07)
 
         # φ = π(1 − e^(−depth)) resolves the pole of A; panels end where E − e^X crosses a level.
-        def log_integrand(depth: Array, row: np.ndarray) -> Array:
+        def log_integrand(depth: Floats, row: np.ndarray) -> Floats:
             log_ratio = self._log_zolotarev_ratio(depth)
             log_e = x[row] + log_ratio
             return log_e + np.exp(log_e) * np.expm1(-log_ratio) - depth
@@ -35,7 +36,7 @@ class StableDensity:
         table = integrate(log_integrand, np.pad(edges, ((0, 0), (1, 0))), 1e-5).log_integrals
         self._spline = PPoly.from_spline(make_interp_spline(np.arcsinh(x), table, k=7))
 
-    def _log_zolotarev_ratio(self, depth: Array) -> Array:
+    def _log_zolotarev_ratio(self, depth: Floats) -> Floats:
         sigma, rest = self.sigma, 1 - self.sigma
         angle = -np.pi * np.expm1(-depth)
         small = angle < 0.1  # where the sines cancel
@@ -47,20 +48,20 @@ class StableDensity:
         result[~small] = sum(w * np.log(np.sin(w * angle) / (w * sine)) for w in (sigma, rest))
         return result / rest
 
-    def log_pdf(self, x: Array) -> Array:
+    def log_pdf(self, x: Floats) -> Floats:
         """Log density of X, accurate in both tails."""
         inside = np.clip(x, *self._ends)
         beyond = (x - inside) * np.where(x > 0, 0.5, 1 - self.sigma)
         return self._spline(np.arcsinh(inside)) + beyond - np.exp(x)
 
-    def log_t(self, x: Array) -> Array:
+    def log_t(self, x: Floats) -> Floats:
         """Convert X to log T."""
         return self._slope * (self._log_a0 - x)
 
-    def x(self, log_t: Array) -> Array:
+    def x(self, log_t: Floats) -> Floats:
         """Convert log T to X."""
         return self._log_a0 - log_t / self._slope
 
-    def grid(self, step: float) -> Array:
+    def grid(self, step: float) -> Floats:
         """Values of X over all of its range, closest in the bulk."""
         return sinh_grid(-1e5 / (1 - self.sigma), 100, step)

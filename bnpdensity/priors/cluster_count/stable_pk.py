@@ -10,9 +10,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import gammaln
 
+from bnpdensity.inputs.arguments import Floats
 from bnpdensity.priors.cluster_count.gibbs import log_stirling
 from bnpdensity.priors.cluster_count.quadrature import (
-    Array,
     Rule,
     average_over,
     checked_law,
@@ -22,7 +22,7 @@ from bnpdensity.priors.cluster_count.quadrature import (
 )
 from bnpdensity.priors.cluster_count.stable_density import StableDensity
 
-LogTilt = Callable[[Array, float], Array]
+LogTilt = Callable[[Floats, float], Floats]
 
 _SIGMA_MARGIN = 1e-3
 # Tilts have their features at moderate arguments, a sliver of the law's range when σ is small.
@@ -54,7 +54,7 @@ def log_tilt_normaliser(sigma: float, log_tilt: LogTilt, *, of_ratio: bool = Fal
     return float(_tilted_total(StableDensity(sigma), log_tilt).log_integrals[0])
 
 
-def stable_pk_law(n: int, sigma: Any, log_tilt: LogTilt, *, of_ratio: bool = False) -> Array:
+def stable_pk_law(n: int, sigma: Any, log_tilt: LogTilt, *, of_ratio: bool = False) -> Floats:
     """Prior law of the number of clusters under a σ-stable Poisson-Kingman process.
 
     Parameters
@@ -85,7 +85,7 @@ def stable_pk_law(n: int, sigma: Any, log_tilt: LogTilt, *, of_ratio: bool = Fal
     """
     if is_random(sigma):
 
-        def law_given(value: float) -> Array:
+        def law_given(value: float) -> Floats:
             value = min(max(value, _SIGMA_MARGIN), 1 - _SIGMA_MARGIN)
             return stable_pk_law(n, value, log_tilt, of_ratio=of_ratio)
 
@@ -96,7 +96,7 @@ def stable_pk_law(n: int, sigma: Any, log_tilt: LogTilt, *, of_ratio: bool = Fal
     return checked_law(_law_given_sigma(n, stable, log_tilt))
 
 
-def _tilted_rule(log_integrand: Callable[[Array], Array], scan: Array, sigma: float) -> Rule:
+def _tilted_rule(log_integrand: Callable[[Floats], Floats], scan: Floats, sigma: float) -> Rule:
     """Integrate a tilted density, after a scan for where it lies and whether its tails vanish."""
     with np.errstate(all="ignore"):
         values = log_integrand(scan)
@@ -123,7 +123,7 @@ def _tilted_rule(log_integrand: Callable[[Array], Array], scan: Array, sigma: fl
     return rule
 
 
-def _evaluate(log_tilt: LogTilt, log_t: Array, sigma: float) -> Array:
+def _evaluate(log_tilt: LogTilt, log_t: Floats, sigma: float) -> Floats:
     with np.errstate(all="ignore"):
         return np.broadcast_to(log_tilt(log_t.ravel(), sigma), log_t.size).reshape(log_t.shape)
 
@@ -131,7 +131,7 @@ def _evaluate(log_tilt: LogTilt, log_t: Array, sigma: float) -> Array:
 def _tilted_total(stable: StableDensity, log_tilt: LogTilt) -> Rule:
     """Integrate h(T) over the working scale of T."""
 
-    def log_integrand(x: Array) -> Array:
+    def log_integrand(x: Floats) -> Floats:
         return stable.log_pdf(x) + _evaluate(log_tilt, stable.log_t(x), stable.sigma)
 
     scan = np.union1d(stable.grid(0.01), np.minimum(stable.x(_MODERATE_LOGS), 90))
@@ -141,7 +141,7 @@ def _tilted_total(stable: StableDensity, log_tilt: LogTilt) -> Rule:
 def _tilted_ratio(sigma: float, log_g: LogTilt) -> Rule:
     """Integrate g(S/T) over y = σ·log(S/T), of density sin(πσ)/(2πσ·(cosh y + cos πσ))."""
 
-    def log_integrand(y: Array) -> Array:
+    def log_integrand(y: Floats) -> Floats:
         bowl = np.expm1(-abs(y)) ** 2 + 4 * np.exp(-abs(y)) * np.cos(np.pi * sigma / 2) ** 2
         return np.log(np.sinc(sigma) / bowl) - abs(y) + _evaluate(log_g, y / sigma, sigma)
 
@@ -154,15 +154,15 @@ def _lamperti_tilt(stable: StableDensity, log_g: LogTilt) -> LogTilt:
     sigma = stable.sigma
     log_ratios = _tilted_ratio(sigma, log_g).significant()[0][[-1, 0]] / sigma
 
-    def log_h(log_t: Array) -> Array:
-        def log_integrand(x: Array, row: np.ndarray) -> Array:
+    def log_h(log_t: Floats) -> Floats:
+        def log_integrand(x: Floats, row: np.ndarray) -> Floats:
             return stable.log_pdf(x) + _evaluate(log_g, stable.log_t(x) - log_t[row], sigma)
 
         ends = stable.x(log_t[:, None] + log_ratios)
         edges = np.clip(stable.grid(1.5), ends[:, :1], ends[:, 1:])
         return integrate(log_integrand, edges).log_integrals
 
-    def log_density(x: Array, _: np.ndarray) -> Array:
+    def log_density(x: Floats, _: np.ndarray) -> Floats:
         return stable.log_pdf(x) + log_h(stable.log_t(x.ravel())).reshape(x.shape)
 
     x = integrate(log_density, stable.grid(1.0)).significant()[0]
@@ -172,7 +172,7 @@ def _lamperti_tilt(stable: StableDensity, log_g: LogTilt) -> LogTilt:
     return lambda log_t, _: np.nan_to_num(spline(log_t), nan=-np.inf)
 
 
-def _law_given_sigma(n: int, stable: StableDensity, log_tilt: LogTilt) -> Array:
+def _law_given_sigma(n: int, stable: StableDensity, log_tilt: LogTilt) -> Floats:
     """Mix over the mass s of the occupied clusters, given which K is free of the tilt.
 
     The joint density of (K, log s) is c(k)·s^(−kσ)·m(s), with c(k) = σ^k·S_σ(n, k)/Γ(n − kσ)
@@ -183,8 +183,8 @@ def _law_given_sigma(n: int, stable: StableDensity, log_tilt: LogTilt) -> Array:
     log_t_range = stable.log_t(total.significant()[0][[-1, 0]])
     log_c = k * np.log(sigma) + log_stirling(n, sigma) - gammaln(n - k * sigma)
 
-    def log_m(log_s: Array) -> Array:
-        def log_integrand(x: Array, row: np.ndarray) -> Array:
+    def log_m(log_s: Floats) -> Floats:
+        def log_integrand(x: Floats, row: np.ndarray) -> Floats:
             log_t = np.logaddexp(log_s[row], stable.log_t(x))
             return stable.log_pdf(x) + _evaluate(log_tilt, log_t, sigma) + n * (log_s[row] - log_t)
 
@@ -193,7 +193,7 @@ def _law_given_sigma(n: int, stable: StableDensity, log_tilt: LogTilt) -> Array:
         edges = np.clip(stable.grid(1.5), ends[:, 1:], ends[:, :1])
         return integrate(log_integrand, edges).log_integrals - total.log_integrals[0]
 
-    def log_density(log_s: Array, _: np.ndarray) -> Array:
+    def log_density(log_s: Floats, _: np.ndarray) -> Floats:
         log_sums = [log_sum for _, _, log_sum in _laws_given_mass(log_c, sigma * log_s.ravel())]
         return (log_m(log_s.ravel()) + np.concatenate(log_sums)).reshape(log_s.shape)
 
@@ -212,7 +212,7 @@ def _law_given_sigma(n: int, stable: StableDensity, log_tilt: LogTilt) -> Array:
     return law * np.exp(rule.log_integrals[0])
 
 
-def _laws_given_mass(log_c: Array, decay: Array) -> Iterator[tuple[slice, Array, Array]]:
+def _laws_given_mass(log_c: Floats, decay: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
     """Yield, block by block, the k that matter, laws ∝ c(k)·e^(−k·decay) and their log sums."""
     k = np.arange(1, log_c.size + 1)
     for block in np.array_split(decay, 1 + decay.size * k.size // 300_000):
