@@ -102,7 +102,7 @@ def test_dask_gives_the_local_draws():
 
 
 @pytest.fixture
-def ctrl_c_after(monkeypatch):
+def ctrl_c_after(monkeypatch, ctrl_c_enabled):
     """Send a real SIGINT once the chains have done so many iterations in all."""
 
     def arm(iterations):
@@ -116,9 +116,7 @@ def ctrl_c_after(monkeypatch):
 
         monkeypatch.setattr(monitor.Monitor, "advance", advance_and_signal)
 
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield arm
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    return arm
 
 
 @pytest.mark.parametrize("nchains", [1, 3])

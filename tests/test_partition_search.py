@@ -135,7 +135,7 @@ def test_search_is_reproducible_by_default():
     assert_array_equal(optimal_partition(labels, "B"), optimal_partition(labels, "Binder"))
 
 
-def test_an_interrupt_stops_a_sweep_midway():
+def test_an_interrupt_stops_a_sweep_midway(ctrl_c_enabled):
     labels = np.random.default_rng(6).integers(250, size=(200, 50_000), dtype=np.uint8)
     tables = ContingencyTables(labels, "NID", (1, 1), 500)
     items = np.arange(50_000)
