@@ -68,20 +68,17 @@ def test_collinear_columns_and_more_columns_than_rows(kernel):
         assert np.isfinite([*fit.cpo(log=True), *fit.logpdf(x)]).all()
 
 
-@pytest.mark.parametrize(
-    ("prior", "extra_jumps"), [(priors.PitmanYor(0.7, 0), 0), (priors.EpsNGG(0.001, 0.7, 1e-6), 1)]
-)
-def test_the_yeast_cell_cycle(prior, extra_jumps):
-    """The reference is the Dirichlet process's. The ε-NGG's extra jump adds under one cluster."""
+@pytest.mark.parametrize("prior", [priors.PitmanYor(0.7, 0), priors.EpsNGG(0.001, 0.7, 1e-6)])
+def test_the_yeast_cell_cycle(prior):
     table = pd.read_csv(outside_data("yeast"))
     x = stats.zscore(table.loc[:, "t80":"t160"].to_numpy(float), axis=1, ddof=1)
     kernel = kernels.NormalInverseGamma(0, 1, 3, 2)
     fit = bnp.fit_mixture(x, prior, kernel, Nit=2000, thin=10, nchains=2, **QUIET)
     rand = [adjusted_rand_score(table["phase"], labels) for labels in fit.Allocs]
     silhouette = [silhouette_score(x, labels) for labels in fit.Allocs]
-    # The reference has two digits, and is allowed as much Monte Carlo error as this run.
-    excess, margin = fit.R.mean() - 7.5, 0.05 + 4 * 2**0.5 * standard_error(fit.R)
-    assert -margin < excess < extra_jumps + margin
+    # A plain collapsed Gibbs sampler for the Dirichlet process gives 7.80 ± 0.04 clusters. The two
+    # indices have two digits, and are allowed as much Monte Carlo error as this run.
+    assert abs(fit.R.mean() - 7.80) < 4 * np.hypot(0.04, standard_error(fit.R))
     for trace, reference in ((rand, 0.49), (silhouette, 0.25)):
         assert abs(np.mean(trace) - reference) < 0.005 + 4 * 2**0.5 * standard_error(trace)
 
