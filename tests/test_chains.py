@@ -1,6 +1,8 @@
 """Seeds, threads, Dask, thinning, interrupts and continuation."""
 
 import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import joblib
 import numpy as np
@@ -172,3 +174,40 @@ def test_a_chain_in_many_pieces_has_the_exact_posterior(case):
     for _ in range(9):
         fit.extend(20_000, printtime=False)
     assert total_variation(law_of_k(fit, 6), case["posterior_K"]) < 0.01
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts one thread's context switches")
+@pytest.mark.parametrize(
+    ("prior", "sampler"),
+    [
+        (priors.NGG(), "conditional"),
+        (priors.PitmanYor(), "marginal"),
+        (priors.StablePK(), "collapsed"),
+        (priors.EpsNGG(), "conditional"),
+        (priors.DGP(), "conditional"),
+    ],
+    ids=str,
+)
+def test_iterations_do_not_take_the_gil(prior, sampler, monkeypatch):
+    """While another thread runs Python code, each taking of the GIL puts the chain to sleep."""
+    import resource
+
+    run_in_batches, sleeps, interval = chain._run_in_batches, [], sys.getswitchinterval()
+
+    def counted(*arguments):
+        before = resource.getrusage(resource.RUSAGE_THREAD).ru_nvcsw
+        run_in_batches(*arguments)
+        sleeps.append(resource.getrusage(resource.RUSAGE_THREAD).ru_nvcsw - before)
+
+    monkeypatch.setattr(chain, "_run_in_batches", counted)
+    options = {"Nit": 2000, "sampler": sampler, "seed": 1, "printtime": False}
+    kernel = bnp.kernels.NormalInverseGamma()
+    sys.setswitchinterval(1e-4)
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(bnp.fit_mixture, X, prior, kernel, **options)
+            while not sleeps and not running.done():
+                sum(range(1000))
+    finally:
+        sys.setswitchinterval(interval)
+    assert sleeps[0] < running.result().Nit / 4

@@ -23,3 +23,4 @@ cdef class Recorder:
     cdef int finish_draw(self, Partition partition) except -1 nogil
     cdef int store_labels(self, Partition partition) except -1 nogil
     cdef void use_labels(self, labels)
+    cdef int widen_labels(self, int largest) except -1 with gil

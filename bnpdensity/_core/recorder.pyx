@@ -45,6 +45,12 @@ cdef class Recorder:
         self.labels, self.label_size = labels, labels.itemsize
         self.label_bytes = labels.reshape(-1).view(np.uint8)
 
+    cdef int widen_labels(self, int largest) except -1 with gil:
+        wider = np.zeros(self.labels.shape, np.min_scalar_type(largest))
+        wider[: self.n_partitions] = self.labels[: self.n_partitions]
+        self.use_labels(wider)
+        return 0
+
     cdef int reserve(self, Py_ssize_t atoms) except -1 nogil:
         """Make room for so many more atoms. Pages that are never written cost nothing."""
         cdef Py_ssize_t room = self.n_atoms + atoms
@@ -95,10 +101,7 @@ cdef class Recorder:
         """In the smallest unsigned type that has held every label so far."""
         cdef Py_ssize_t i, n = partition.rows.count
         if (partition.n_clusters - 1) >> min(8 * self.label_size, 31):
-            with gil:
-                wider = np.zeros(self.labels.shape, np.min_scalar_type(partition.n_clusters - 1))
-                wider[: self.n_partitions] = self.labels[: self.n_partitions]
-                self.use_labels(wider)
+            self.widen_labels(partition.n_clusters - 1)
         cdef unsigned char* line = &self.label_bytes[self.n_partitions * n * self.label_size]
         cdef const int* labels = &partition.labels[0]
         cdef const int* positions = &self.positions[0]

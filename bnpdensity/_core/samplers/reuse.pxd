@@ -15,6 +15,7 @@ cdef class ReuseSampler(Sampler):
     cdef double draw_newborn_weight(self) noexcept nogil
 
     cdef int reserve(self, int slots) except -1 nogil
+    cdef int grow(self, int slots) except -1 with gil
     cdef int draw_spares(self, double threshold) except -1 nogil
     cdef void count_clusters(self, int change) noexcept nogil
     cdef void weigh_spares(self, double weight) noexcept nogil

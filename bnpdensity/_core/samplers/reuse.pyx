@@ -51,11 +51,12 @@ cdef class ReuseSampler(Sampler):
         return 0
 
     cdef int reserve(self, int slots) except -1 nogil:
-        if slots > self.table.shape[0]:
-            with gil:
-                table = aligned_zeros(slots + slots // 2 + 16, LINE)
-                table[: self.table.shape[0]] = self.table
-                self.table = table
+        return self.grow(slots + slots // 2 + 16) if slots > self.table.shape[0] else 0
+
+    cdef int grow(self, int slots) except -1 with gil:
+        table = aligned_zeros(slots, LINE)
+        table[: self.table.shape[0]] = self.table
+        self.table = table
         return 0
 
     cdef int draw_spares(self, double threshold) except -1 nogil:
