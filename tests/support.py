@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from arviz_stats.base import array_stats
 from scipy import stats
 
 import bnpdensity as bnp
+from bnpdensity.sampling import chain
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(__file__).parent / "reference"
@@ -40,6 +42,26 @@ def outside_data(name):
     if not path.exists():
         pytest.skip(f"{name}.csv is not distributed with the project")
     return path
+
+
+def all_partitions(n):
+    partitions = [(0,)]
+    for _ in range(n - 1):
+        partitions = [(*p, k) for p in partitions for k in range(max(p) + 2)]
+    return partitions
+
+
+def move_rates(**rates):
+    """Return a context in which new chains make so many of each move per iteration."""
+
+    def new_sampler(*arguments, original=chain.new_sampler):
+        sampler = original(*arguments)
+        for name, rate in rates.items():
+            assert getattr(sampler, name) > 0, "this model does not make that move"
+            setattr(sampler, name, rate)
+        return sampler
+
+    return mock.patch.object(chain, "new_sampler", new_sampler)
 
 
 def standard_error(trace):

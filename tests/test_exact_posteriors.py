@@ -4,12 +4,11 @@ from functools import partial
 
 import numpy as np
 import pytest
-from support import EXACT_CASES, build, law_of_k, some_cases, total_variation
+from support import EXACT_CASES, build, law_of_k, move_rates, some_cases, total_variation
 
 import bnpdensity as bnp
 from bnpdensity._core.samplers.ferguson_klass import FergusonKlassSampler
 from bnpdensity.priors import urns
-from bnpdensity.sampling import chain
 
 DRAWS = 200_000
 
@@ -67,14 +66,9 @@ def test_prior_law(case):
 
 
 @pytest.mark.parametrize("case", some_cases([22], slow=[1, 3, 6, 13, 18, 20, 21]), ids=case_id)
-def test_split_merge_when_it_makes_most_of_the_moves(case, monkeypatch):
-    def with_many_attempts(*arguments, new_sampler=chain.new_sampler):
-        sampler = new_sampler(*arguments)
-        sampler.split_merge_rate = 12
-        return sampler
-
-    monkeypatch.setattr(chain, "new_sampler", with_many_attempts)
-    check(case)
+def test_split_merge_when_it_makes_most_of_the_moves(case):
+    with move_rates(split_merge_rate=12):
+        check(case)
 
 
 @pytest.mark.parametrize("case", some_cases([1], slow=[0, 3, 4]), ids=case_id)

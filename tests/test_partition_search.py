@@ -8,6 +8,7 @@ from math import log2
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from support import all_partitions
 
 from bnpdensity._core.partition_search import ContingencyTables
 from bnpdensity.posterior.clustering import (
@@ -51,13 +52,6 @@ def plain_loss(draw, estimate, loss, costs):
 
 def plain_expected_loss(labels, estimate, loss, costs):
     return np.mean([plain_loss(tuple(d), tuple(estimate), loss, costs) for d in labels.tolist()])
-
-
-def all_partitions(n):
-    partitions = [(0,)]
-    for _ in range(n - 1):
-        partitions = [(*p, k) for p in partitions for k in range(max(p) + 2)]
-    return partitions
 
 
 def noisy_draws(truth, draws, noise, rng):

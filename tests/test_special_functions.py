@@ -44,8 +44,8 @@ def assert_follows(law, first, second, cdf):
     assert np.abs(exact - levels).max() < stats.kstwo(len(draws)).isf(1e-4)
 
 
-@pytest.mark.parametrize("shape", [-0.95, -0.4, 0, 0.2, 1, 1.6, 40.6])
-@pytest.mark.parametrize("lower", [1e-12, 0.3, 1.5, 42, 47, 1e5])
+@pytest.mark.parametrize("shape", [-0.95, -0.4, 0, 0.2, 0.9, 1, 1.6, 40.6])
+@pytest.mark.parametrize("lower", [1e-12, 0.03, 0.3, 1.5, 42, 47, 1e5])
 def test_gamma_above_a_bound(shape, lower):
     whole = mp.gammainc(shape, lower)
     assert_follows("gamma_above", shape, lower, lambda x: 1 - mp.gammainc(shape, x) / whole)

@@ -95,7 +95,7 @@ cdef GammaTail gamma_tail(double shape, double lower) noexcept nogil:
 cdef double gamma_above(Random random, GammaTail tail) noexcept nogil:
     cdef double a = tail.shape, lower = tail.lower, x, part
     for _ in range(MAX_TRIES):
-        if a > 1 and lower < a + 0.5 * sqrt(a):
+        if lower < (a + 0.5 * sqrt(a) if a > 1 else 0.1 * (a - 0.5)):  # little is cut off
             x = gamma(random, a)
             if x > lower:
                 return x

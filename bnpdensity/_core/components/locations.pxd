@@ -23,3 +23,10 @@ cdef class LocationBase:
 cdef class NormalLocation(LocationBase):
     cdef double mean, sd, constant
     cdef double centre, weight, shape, rate
+
+    cdef double log_hyperprior(self) noexcept nogil
+    cdef double log_marginal(self, double estimate, double variance) noexcept nogil
+    cdef void log_marginals(self, const double* estimates, const double* variances, int count,
+                            double* out) noexcept nogil
+    cdef double posterior_mean(self, double estimate, double variance,
+                               double* spread) noexcept nogil

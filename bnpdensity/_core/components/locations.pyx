@@ -4,6 +4,10 @@ from libc.math cimport INFINITY, exp, log, sqrt
 
 from bnpdensity._core.special cimport LOG_2PI, clip, log_gamma, square
 from bnpdensity._core.variates cimport exponential, gamma, normal
+from bnpdensity._core.vector cimport simd
+
+# Rows open on one side let the means drift without bound; the cap keeps them finite.
+cdef double MAX_SPREAD = 1e140
 
 
 cdef class LocationBase:
@@ -64,8 +68,8 @@ cdef class NormalLocation(LocationBase):
         scatter = self.weight * square(centre - self.centre)
         for j in range(count):
             scatter += square(means[j * stride] - centre)
-        # Rows open on one side let the means drift without bound; the cap keeps them finite.
-        sd = min(sqrt((self.rate + 0.5 * scatter) / gamma(random, self.shape + 0.5 * count)), 1e140)
+        sd = min(sqrt((self.rate + 0.5 * scatter) / gamma(random, self.shape + 0.5 * count)),
+                 MAX_SPREAD)
         hyperparameters[0] = centre + sd / sqrt(weight) * normal(random)
         hyperparameters[1] = sd
 
@@ -93,6 +97,37 @@ cdef class NormalLocation(LocationBase):
 
     cdef double spread(self) noexcept nogil:
         return self.sd
+
+    cdef double log_hyperprior(self) noexcept nogil:
+        """Of (m, log s), up to a constant."""
+        if self.sd > MAX_SPREAD:
+            return -INFINITY
+        return -(2 * self.shape + 1) * log(self.sd) - (
+            self.rate + 0.5 * self.weight * square(self.mean - self.centre)) / square(self.sd)
+
+    cdef double log_marginal(self, double estimate, double variance) noexcept nogil:
+        """Of a normal estimate of a mean, with that mean integrated out."""
+        variance += square(self.sd)
+        return -0.5 * (LOG_2PI + log(variance) + square(estimate - self.mean) / variance)
+
+    cdef void log_marginals(self, const double* estimates, const double* variances, int count,
+                            double* out) noexcept nogil:
+        """The same in a vector; `out` is padded."""
+        cdef double mean = self.mean, variance = square(self.sd)
+        cdef int i
+        for i in range(count):
+            out[i] = variance + variances[i]
+        simd.log(out, count)
+        for i in range(count):
+            out[i] = -0.5 * (
+                LOG_2PI + out[i] + square(estimates[i] - mean) / (variance + variances[i]))
+
+    cdef double posterior_mean(self, double estimate, double variance,
+                               double* spread) noexcept nogil:
+        """Given such an estimate. The posterior's standard deviation goes to `spread`."""
+        cdef double pull = variance / (variance + square(self.sd))
+        spread[0] = sqrt(pull) * self.sd
+        return estimate + pull * (self.mean - estimate)
 
 
 cdef class ExponentialLocation(LocationBase):

@@ -15,19 +15,12 @@ from bnpdensity._core.variates cimport Random, accepts, exponential, normal
 cdef class MeanSd(Component):
     """What the components with a common and with a varying standard deviation share."""
 
-    cdef Family family
-    cdef LocationBase location
-    cdef ScaleBase scale
-    cdef double walk_shape
-    cdef bint is_normal
-    cdef Cluster cluster  # with `sd`, what a slice step conditions on
-    cdef double sd
-
     def __init__(self, Family family, LocationBase location, ScaleBase scale, double walk_shape,
                  dict shared):
         super().__init__(2, FAMILY_WIDTH, Moments(1, False), location.initial | shared)
         self.family, self.location, self.scale = family, location, scale
         self.walk_shape, self.is_normal = walk_shape, isinstance(family, Normal)
+        self.is_normal_normal = self.is_normal and isinstance(location, NormalLocation)
         self.refresh()
 
     def features(self, values, left=None, right=None):
@@ -45,6 +38,14 @@ cdef class MeanSd(Component):
 
     cdef void log_likelihood(self, const double* atom, Rows rows, double* out) noexcept nogil:
         self.family.log_likelihood(atom, rows, out)
+
+    cdef double draw_sd(self, Random random) noexcept nogil:
+        """For a new atom."""
+        return 0
+
+    cdef void draw_from_base(self, double* atom, Random random) noexcept nogil:
+        cdef double sd = self.draw_sd(random)
+        self.place(atom, self.location.draw(random), sd)
 
     cdef void update_shared(self, double* atoms, const Cluster* clusters, int count,
                             Random random) noexcept nogil:
@@ -132,16 +133,14 @@ cdef class VaryingSd(MeanSd):
     """Each atom has its own mean and standard deviation."""
 
     cdef double jump_spread, score
-    cdef bint is_normal_normal
 
     def __init__(self, Family family, LocationBase location, ScaleBase scale, double walk_shape,
                  double jump_spread):
         super().__init__(family, location, scale, walk_shape, {})
         self.jump_spread = jump_spread
-        self.is_normal_normal = self.is_normal and isinstance(location, NormalLocation)
 
-    cdef void draw_from_base(self, double* atom, Random random) noexcept nogil:
-        self.place(atom, self.location.draw(random), self.scale.draw(random))
+    cdef double draw_sd(self, Random random) noexcept nogil:
+        return self.scale.draw(random)
 
     cdef void estimate(self, double* atom, const double* moments) noexcept nogil:
         self.place_near(atom, moments[1], self.sample_sd(moments), self.scale.lower)
@@ -175,10 +174,9 @@ cdef class VaryingSd(MeanSd):
         self.place(atom, mean, exp(log_sd))
 
     cdef double exact_mean(self, double sd, Random random) noexcept nogil:
-        cdef double variance = sd * sd / self.cluster.moments[0], centre = self.cluster.moments[1]
-        cdef double pull = variance / (variance + square((<NormalLocation>self.location).sd))
-        return (centre + pull * ((<NormalLocation>self.location).mean - centre)
-                + sqrt(pull) * (<NormalLocation>self.location).sd * normal(random))
+        cdef double spread, mean = (<NormalLocation>self.location).posterior_mean(
+            self.cluster.moments[1], sd * sd / self.cluster.moments[0], &spread)
+        return mean + spread * normal(random)
 
     cdef void jump(self, double* mean, double* log_sd, Random random) noexcept nogil:
         """The joint Metropolis-Hastings step of Barrios et al. (2013), section 3.3."""
@@ -226,10 +224,10 @@ cdef double integrated_sd_target(double log_sd, void* context) noexcept nogil:
     """For a normal kernel under a normal base, with the mean integrated out."""
     cdef const double* moments = (<MeanSd>context).cluster.moments
     cdef double sd = exp(log_sd)
-    cdef double offset = moments[1] - (<NormalLocation>(<MeanSd>context).location).mean
-    cdef double variance = sd * sd / moments[0] + square((<MeanSd>context).location.spread())
-    return (<MeanSd>context).scale.log_density(sd, log_sd) - (moments[0] - 1) * log_sd - 0.5 * (
-        moments[2] / (sd * sd) + log(variance) + offset * offset / variance)
+    return ((<MeanSd>context).scale.log_density(sd, log_sd) - (moments[0] - 1) * log_sd
+            - 0.5 * moments[2] / (sd * sd)
+            + (<NormalLocation>(<MeanSd>context).location).log_marginal(moments[1],
+                                                                        sd * sd / moments[0]))
 
 
 cdef class CommonSd(MeanSd):
@@ -243,12 +241,13 @@ cdef class CommonSd(MeanSd):
                  double start):
         super().__init__(family, location, scale, walk_shape,
                          {"S": clip(start, scale.lower, scale.upper)})
+        self.has_common_sd = True
 
     cdef double common_sd(self) noexcept nogil:
         return self.shared[self.shared.shape[0] - 1]
 
-    cdef void draw_from_base(self, double* atom, Random random) noexcept nogil:
-        self.place(atom, self.location.draw(random), self.common_sd())
+    cdef double draw_sd(self, Random random) noexcept nogil:
+        return self.common_sd()
 
     cdef void estimate(self, double* atom, const double* moments) noexcept nogil:
         self.place_near(atom, moments[1], self.common_sd(), self.common_sd())

@@ -24,6 +24,7 @@ cdef class NggUrn(Urn):
         super().__init__([0, log(walk_shape)], ("log_U", "delta_Us") if adaptive else ("log_U",))
         self.mass, self.log_rate, self.discount = mass, log(rate), discount
         self.walk_shape, self.adaptive = walk_shape, adaptive
+        self.has_level = discount > 0
 
     cdef int start(self, Partition partition) except -1:
         cdef double stable_mode = -INFINITY
@@ -34,18 +35,24 @@ cdef class NggUrn(Urn):
         return 0
 
     cdef int refresh(self, Partition partition) except -1 nogil:
-        cdef double log_u = self.latent[LOG_U]
-        self.log_jump_unit = -log_u - softplus(self.log_rate - log_u)  # 1 / (rate + U)
+        self.log_jump_unit = -self.log_tilt(self.latent[LOG_U])
         self.intensity = self.mass * exp(-self.discount * self.log_jump_unit)
         return 0
 
+    cdef double log_tilt(self, double log_u) noexcept nogil:
+        """log(rate + U)."""
+        return log_u + softplus(self.log_rate - log_u)
+
     cdef double log_posterior(self, double log_u) noexcept nogil:
+        return self.log_density(log_u, self.n_clusters)
+
+    cdef double log_density(self, double log_u, int n_clusters) noexcept nogil:
         """Of log U: Barrios et al. (2013), equation 21."""
         cdef double d = self.discount, growth
         if self.log_rate == -INFINITY:
-            return self.n_clusters * d * log_u - self.mass * exp(d * log_u) / d
+            return n_clusters * d * log_u - self.mass * exp(d * log_u) / d
         growth = softplus(log_u - self.log_rate)  # log((rate + U) / rate)
-        return (self.n_clusters * d * growth - self.n_rows * softplus(self.log_rate - log_u)
+        return (n_clusters * d * growth - self.n_rows * softplus(self.log_rate - log_u)
                 - self.mass * (exp(d * self.log_rate) * expm1(d * growth) / d if d else growth))
 
     cdef int update(self, Partition partition, long long iteration, Random random) except -1 nogil:
@@ -85,6 +92,16 @@ cdef class NggUrn(Urn):
     cdef double draw_rest(self, int n_clusters, double occupied, Random random) noexcept nogil:
         """The gamma law with the tilted stable's mean and variance; exact without a discount."""
         return (1 - self.discount) * gamma(random, self.intensity / (1 - self.discount))
+
+    cdef double draw_level(self, int n_clusters, Random random) noexcept nogil:
+        return self.discount * self.latent[LOG_U]
+
+    cdef double log_level_density(self, double level, double* log_intensity) noexcept nogil:
+        log_intensity[0] = log(self.mass) + self.discount * self.log_tilt(level / self.discount)
+        return self.log_density(level / self.discount, 0)
+
+    cdef void take_level(self, double level) noexcept nogil:
+        self.latent[LOG_U] = level / self.discount
 
 
 cdef double target(double log_u, void* urn) noexcept nogil:

@@ -21,7 +21,12 @@ cdef class Process:
 # A Gibbs-type prior: a row joins a cluster of size m with weight m - discount.
 cdef class Urn(Process):
     cdef double discount, log_jump_unit
+    cdef bint has_level
 
     cdef double new_cluster_weight(self, int n_clusters) noexcept nogil
     cdef double draw_rest(self, int n_clusters, double occupied, Random random) noexcept nogil
     cdef double draw_intensity(self, int n_clusters, Random random) noexcept nogil
+
+    cdef double draw_level(self, int n_clusters, Random random) noexcept nogil
+    cdef double log_level_density(self, double level, double* log_intensity) noexcept nogil
+    cdef void take_level(self, double level) noexcept nogil

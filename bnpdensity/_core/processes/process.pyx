@@ -59,6 +59,17 @@ cdef class Urn(Process):
         """The c for which free jumps have intensity c s^(-1 - discount) e^-s / Γ(1 - discount)."""
         return self.new_cluster_weight(n_clusters)
 
+    cdef double draw_level(self, int n_clusters, Random random) noexcept nogil:
+        """If `has_level`: a variable that sets that c, and varies about as log c does."""
+        return 0
+
+    cdef double log_level_density(self, double level, double* log_intensity) noexcept nogil:
+        """Without the factor c that each cluster brings. log c goes to `log_intensity`."""
+        return 0
+
+    cdef void take_level(self, double level) noexcept nogil:
+        """Set `latent` to agree with it."""
+
     cdef double log_split_ratio(self, int n_clusters, int first, int second) noexcept nogil:
         return (log(self.new_cluster_weight(n_clusters)) - log_gamma(1 - self.discount)
                 + log_gamma(first - self.discount) + log_gamma(second - self.discount)

@@ -6,10 +6,14 @@ row's total over the atoms, which is all that a row needs in order to stay where
 
 import numpy as np
 
+from bnpdensity._core.joint_move cimport JointMove, can_move_jointly
 from bnpdensity._core.partition cimport LASTING, MORTAL, SPARE, VACANT
 from bnpdensity._core.rows cimport block_of, blocks_in
+from bnpdensity._core.samplers.sampler cimport SMALL_SAMPLE
 from bnpdensity._core.variates cimport index_below, uniform
 from bnpdensity._core.vector cimport BLOCK, LANES, LINE, aligned_zeros, simd
+
+cdef double LARGE_DISCOUNT = 0.6
 
 
 cdef inline int choose(const double* weights, const double* column, int n_atoms, int own,
@@ -38,10 +42,16 @@ cdef class ReuseSampler(Sampler):
         super().__init__(partition, urn, generators, own_traces)
         self.urn, self.spares, self.passes = urn, np.zeros(n_spares, np.intc), 1
         self.table = np.zeros((0, LINE))
-        # A large discount and a random base give the posterior a second mode, with many clusters
-        # under a narrow base. Split-merge moves are the way between the two.
-        if urn.discount > 0.6 and self.component.shared_names and self.partition.rows.count <= 1000:
-            self.split_merge_rate = 8
+        # A large discount and a random base can give the posterior a second mode, with many
+        # clusters under a narrow base. Without the joint move, only splits and merges lead there.
+        if (urn.discount > LARGE_DISCOUNT and self.component.shared_names
+                and self.partition.rows.count <= SMALL_SAMPLE):
+            if can_move_jointly(partition, urn):
+                self.joint_move = JointMove(partition, urn)
+                self.joint_move.random = self.random
+                self.joint_move_rate, self.split_merge_rate = 1, 2
+            else:
+                self.split_merge_rate = 8
 
     cdef double spare_mass(self, int n_clusters) noexcept nogil:
         return 0

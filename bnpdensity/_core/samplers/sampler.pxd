@@ -1,4 +1,5 @@
 from bnpdensity._core.components.component cimport Component
+from bnpdensity._core.joint_move cimport JointMove
 from bnpdensity._core.ordinates cimport Ordinates
 from bnpdensity._core.partition cimport Partition
 from bnpdensity._core.processes.process cimport Process
@@ -6,16 +7,20 @@ from bnpdensity._core.recorder cimport Recorder
 from bnpdensity._core.split_merge cimport SplitMerge
 from bnpdensity._core.variates cimport Random
 
+cdef enum:
+    SMALL_SAMPLE = 1000  # up to which one-at-a-time moves do most of the work
+
 
 cdef class Sampler:
     cdef Partition partition
     cdef readonly Component component
     cdef Process process
     cdef SplitMerge split_merge
+    cdef JointMove joint_move
     cdef readonly Ordinates ordinates
     cdef readonly tuple trace_names
     cdef readonly long long iteration
-    cdef public double split_merge_rate
+    cdef public double split_merge_rate, joint_move_rate
     cdef object generators
     cdef Random random, recording_random
     cdef int n_own_traces

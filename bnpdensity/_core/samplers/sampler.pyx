@@ -14,7 +14,11 @@ from bnpdensity._core.variates cimport random_of
 
 cdef enum:
     SETTLING_STEPS = 10
-    SMALL_SAMPLE = 1000  # up to which one-at-a-time moves do most of the work
+
+
+cdef inline int due(long long iteration, double rate) noexcept nogil:
+    """How many moves fall in this iteration, at so many per iteration."""
+    return <int>(floor((iteration + 1) * rate) - floor(iteration * rate))
 
 
 cdef class Sampler:
@@ -86,6 +90,9 @@ cdef class Sampler:
                 self.allocate(self.iteration >= burn_in and self.is_thorough)
                 self.update_parameters()
                 self.attempt_split_merges()
+                if self.joint_move is not None:
+                    for _ in range(due(self.iteration, self.joint_move_rate)):
+                        self.joint_move.run()
                 self.iteration += 1
 
     cdef int instantiate(self) except -1 nogil:
@@ -124,8 +131,7 @@ cdef class Sampler:
         return self.process.update(self.partition, self.iteration, self.random)
 
     cdef int attempt_split_merges(self) except -1 nogil:
-        cdef int attempts = <int>(floor((self.iteration + 1) * self.split_merge_rate)
-                                  - floor(self.iteration * self.split_merge_rate))
+        cdef int attempts = due(self.iteration, self.split_merge_rate)
         for _ in range(attempts):
             self.split_merge.attempt()
         return self.process.refresh(self.partition) if attempts else 0
