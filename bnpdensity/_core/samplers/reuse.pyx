@@ -171,12 +171,14 @@ cdef class ReuseSampler(Sampler):
                                   &self.table[0, 0], top)
 
     cdef int pass_over(self, Rows block, int* labels, const double* top) except -1 nogil:
+        """Totals are known up to row `known`. A birth or a death spoils them; they then come in
+        growing runs, as the next one may be near.
+        """
         cdef double totals[LINE]
         cdef double chances[LINE]
         cdef double likelihood, weight, step = self.reinforcement
-        cdef int i, own, slot, first
+        cdef int i, own, slot, first, known = 0, run = BLOCK
         cdef bint is_lone, is_birth
-        simd.mix(&self.table[0, 0], &self.partition.weights[0], self.n_atoms, block.count, totals)
         for i in range(block.count):
             chances[i] = uniform(self.random)
         for i in range(block.count):
@@ -185,6 +187,11 @@ cdef class ReuseSampler(Sampler):
             if is_lone:
                 slot = self.move_lone_row(own, i)
             else:
+                if i >= known:
+                    first = i & -LANES
+                    known, run = min(first + run, block.count), 2 * run
+                    simd.mix(&self.table[0, first], &self.partition.weights[0], self.n_atoms,
+                             known - first, totals + first)
                 likelihood, weight = self.table[own, i], self.partition.weights[own]
                 slot = choose(&self.partition.weights[0], &self.table[0, i], self.n_atoms, own,
                               (weight - step) * likelihood, totals[i] - weight * likelihood,
@@ -202,13 +209,12 @@ cdef class ReuseSampler(Sampler):
             self.partition.counts[slot] += 1
             self.partition.weights[slot] += step
             self.partition.weights[own] -= 0 if is_lone else step
-            first = (i + 1) & -LANES
             if is_lone or is_birth:
-                simd.mix(&self.table[0, first], &self.partition.weights[0], self.n_atoms,
-                         block.count - first, totals + first)
+                known, run = 0, 4 * LANES
             elif step:
-                simd.transfer(&self.table[own, first], &self.table[slot, first],
-                              block.count - first, totals + first)
+                first = (i + 1) & -LANES
+                simd.transfer(&self.table[own, first], &self.table[slot, first], known - first,
+                              totals + first)
         return 0
 
     cdef int sweep(self, Rows rows, int* labels, bint scores) except -1 nogil:
