@@ -8,6 +8,7 @@ from support import EXACT_CASES, build, law_of_k, total_variation
 
 import bnpdensity as bnp
 from bnpdensity._core import vector
+from bnpdensity._core.variates import uniform_block
 from bnpdensity.inputs.observations import Observations, censored_observations
 from bnpdensity.posterior.mixtures import Mixtures
 
@@ -143,14 +144,24 @@ def test_an_impossible_mean_and_sd_have_zero_likelihood(family, mean, sd):
 
 def test_multivariate_normal_densities_and_marginals():
     random = np.random.default_rng(1)
-    root = np.tril(random.normal(size=(4, 4))) + 3 * np.eye(4)
-    mean, x = random.normal(size=4), 3 * random.normal(size=(203, 4))
-    atom = [*mean, *np.linalg.inv(root)[np.tril_indices(4)]]
-    mixture = one_atom(bnp.kernels.NormalInverseWishart(np.zeros(4), 1, 5, np.eye(4)), atom)
-    for columns in ([0, 1, 2, 3], [3, 1], [2]):
+    root = np.tril(random.normal(size=(8, 8))) + 4 * np.eye(8)
+    mean, x = random.normal(size=8), 3 * random.normal(size=(203, 8))
+    atom = [*mean, *np.linalg.inv(root)[np.tril_indices(8)]]
+    mixture = one_atom(bnp.kernels.NormalInverseWishart(np.zeros(8), 1, 9, np.eye(8)), atom)
+    for columns in (list(range(8)), [3, 1], [2]):
         law = stats.multivariate_normal(mean[columns], (root @ root.T)[np.ix_(columns, columns)])
         found = mixture.marginal(columns).log_likelihoods(Observations(x[:, columns], ()))
         np.testing.assert_allclose(found[:, 0], law.logpdf(x[:, columns]), rtol=1e-12)
+
+
+def test_blocks_of_uniform_draws_are_uniform_and_independent():
+    generator = np.random.SFC64(1)
+    draws = np.array([uniform_block(157, generator) for _ in range(2000)])
+    assert stats.kstest(draws.ravel(), "uniform").pvalue > 1e-4
+    assert len(np.unique(draws)) == draws.size
+    for pairs in (draws[:, 1:], draws.T):  # neighbours in a block, and between blocks
+        counts, *_ = np.histogram2d(*pairs.reshape(-1, 2).T, bins=20, range=[(0, 1)] * 2)
+        assert stats.chisquare(counts.ravel()).pvalue > 1e-4
 
 
 @pytest.mark.parametrize("case", [EXACT_CASES[4], EXACT_CASES[6]], ids=["sequential", "bulk"])

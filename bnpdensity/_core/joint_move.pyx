@@ -22,7 +22,7 @@ from bnpdensity._core.components.families cimport MEAN, SD
 from bnpdensity._core.rows cimport append_row, block_of, blocks_in, run_of
 from bnpdensity._core.special cimport square
 from bnpdensity._core.steps cimport slice_step
-from bnpdensity._core.variates cimport gamma, index_below, normal, uniform
+from bnpdensity._core.variates cimport fill_uniform, gamma, index_below, normal
 from bnpdensity._core.vector cimport BLOCK, LANES, LINE, aligned_zeros, simd
 
 cdef enum:
@@ -209,8 +209,7 @@ cdef class JointMove:
         for b in range(blocks_in(self.free)):
             count = block_of(self.free, b).count
             self.fill_table(b * BLOCK, count, top)
-            for i in range(count):
-                uniforms[i] = uniform(self.random)
+            fill_uniform(self.random, uniforms, count)
             simd.pick(&self.table[0, 0], &self.weights[0], lines, count, uniforms, picks)
             for i in range(count):
                 place, line = b * BLOCK + i, min(<int>picks[i], lines - 1)

@@ -26,6 +26,7 @@ cdef class SplitMerge:
     cdef int choose(self, double appeal, int excluded) noexcept nogil
     cdef double log_selection(self, double others, int first, int second) noexcept nogil
     cdef void unite(self, int first, int second) noexcept nogil
+    cdef void gather(self, int first, int second) noexcept nogil
     cdef int most_bimodal_column(self) noexcept nogil
     cdef void fill_table_by_column(self, int f, Rows batch, double* table,
                                    double* top) noexcept nogil

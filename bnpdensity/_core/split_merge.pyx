@@ -107,6 +107,9 @@ cdef class SplitMerge:
         cdef int gone = self.choose(others, kept)
         others -= appeal_of(self.partition.counts[gone])
         self.unite(kept, gone)
+        cdef bint is_summarised = self.component.is_summarised(self.whole)
+        if not is_summarised:
+            self.gather(kept, gone)
         self.component.propose(&self.atoms[WHOLE, 0], self.whole, self.random)
         log_ratio = (
             self.process.log_merge(self.partition, kept, gone)
@@ -120,7 +123,11 @@ cdef class SplitMerge:
             &self.partition.atoms[0, 0], self.partition.n_clusters, &self.atoms[WHOLE, 0],
             &self.partition.atoms[kept, 0], &self.partition.atoms[gone, 0], -1)
         # The deal's probability only lowers the ratio, so distant clusters need no deal.
-        if not (log_ratio > level and log_ratio + self.deal(False) > level):
+        if not log_ratio > level:
+            return 0
+        if is_summarised:
+            self.gather(kept, gone)
+        if not log_ratio + self.deal(False) > level:
             return 0
         for i in range(self.whole.rows.count):
             self.partition.labels[self.members[i]] = kept
@@ -134,14 +141,23 @@ cdef class SplitMerge:
                                      self.partition.n_clusters, self.random)
 
     cdef void unite(self, int first, int second) noexcept nogil:
-        """Make `whole` the two clusters' rows in their original order, and pick the anchors."""
+        """Give `whole` the two clusters' size and moments, but not yet their rows."""
+        cdef Cluster left = self.partition.clusters[first], right = self.partition.clusters[second]
+        self.whole = Cluster(self.whole_table.rows, &self.moments[WHOLE, 0])
+        self.whole.rows.count = left.rows.count + right.rows.count
+        self.whole.rows.exact = left.rows.exact + right.rows.exact
+        memcpy(self.whole.moments, left.moments, self.moments.strides[0])
+        self.component.moments.pool(self.whole.moments, right.moments)
+
+    cdef void gather(self, int first, int second) noexcept nogil:
+        """Give it the rows, in their original order, and pick the anchors."""
         cdef const int* left = self.partition.members(first)
         cdef const int* right = self.partition.members(second)
         cdef int n_left = self.partition.counts[first], n_right = self.partition.counts[second]
         cdef int left_anchor = left[index_below(self.random, n_left)]
         cdef int right_anchor = right[index_below(self.random, n_right)]
         cdef int k, row, side, i = 0, j = 0
-        self.whole = Cluster(self.whole_table.rows, &self.moments[WHOLE, 0])
+        self.whole.rows = self.whole_table.rows
         for k in range(n_left + n_right):
             side = right[j] < left[i] if i < n_left and j < n_right else i == n_left
             row = (right + j if side else left + i)[0]
@@ -150,8 +166,6 @@ cdef class SplitMerge:
             if row == left_anchor or row == right_anchor:
                 self.anchors[side] = k
             append_row(&self.whole.rows, self.partition.rows, row, self.partition.n_features)
-        memcpy(self.whole.moments, self.partition.clusters[first].moments, self.moments.strides[0])
-        self.component.moments.pool(self.whole.moments, self.partition.clusters[second].moments)
 
     cdef int most_bimodal_column(self) noexcept nogil:
         """Of `whole`, by kurtosis - skewness², which is 3 for a normal and 1 for two points."""

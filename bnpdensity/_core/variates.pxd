@@ -8,6 +8,7 @@ cdef struct GammaTail:
 
 cdef Random random_of(object bit_generator) except NULL
 
+cdef void fill_uniform(Random random, double* out, int count) noexcept nogil
 cdef double exponential(Random random) noexcept nogil
 cdef double normal(Random random) noexcept nogil
 cdef double gamma(Random random, double shape) noexcept nogil

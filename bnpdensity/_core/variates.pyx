@@ -14,6 +14,8 @@ from numpy.random.c_distributions cimport (
 
 import numpy as np
 
+from bnpdensity._core.vector cimport LANES, simd
+
 cdef enum:
     MAX_TRIES = 1000
 
@@ -21,6 +23,11 @@ cdef enum:
 cdef Random random_of(object bit_generator) except NULL:
     """The caller keeps `bit_generator` alive."""
     return <Random>PyCapsule_GetPointer(bit_generator.capsule, "BitGenerator")
+
+
+cdef void fill_uniform(Random random, double* out, int count) noexcept nogil:
+    """A padded block of draws on [0, 1), for the price of one."""
+    simd.uniforms(random.next_uint64(random.state), count, out)
 
 
 cdef double exponential(Random random) noexcept nogil:
@@ -141,3 +148,10 @@ def truncated_draws(law, double first, double second, Py_ssize_t size, bit_gener
         "gamma_below": lambda: gamma_below(random, first, second),
     }[law]
     return np.array([draw() for _ in range(size)])
+
+
+def uniform_block(int size, bit_generator):
+    """Return one block of uniform draws, for checking them."""
+    cdef double[::1] draws = np.empty(size + LANES)
+    fill_uniform(random_of(bit_generator), &draws[0], size)
+    return np.asarray(draws[:size])

@@ -1,3 +1,6 @@
+from libc.stdint cimport uint64_t
+
+
 cdef extern from "simd/simd.h" nogil:
     enum:
         LANES
@@ -12,6 +15,7 @@ cdef extern from "simd/simd.h" nogil:
 
         void exp(double*, int) nogil
         void log(double*, int) nogil
+        void uniforms(uint64_t, int, double*) nogil
         void add_exp(const double*, double, int, double*) nogil
         void add_scaled(const double*, const double*, int, double*, double*) nogil
         double sum(const double*, Py_ssize_t) nogil

@@ -21,6 +21,7 @@ cdef class Component:
     cdef void update_shared(self, double* atoms, const Cluster* clusters, int count,
                             Random random) noexcept nogil
 
+    cdef bint is_summarised(self, Cluster cluster) noexcept nogil
     cdef void propose(self, double* atom, Cluster cluster, Random random) noexcept nogil
     cdef double log_evidence(self, const double* atom, Cluster cluster) noexcept nogil
     cdef double log_shared_change(self, const double* atoms, int count, const double* whole,

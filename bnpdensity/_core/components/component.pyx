@@ -47,6 +47,10 @@ cdef class Component:
                             Random random) noexcept nogil:
         """A Markov step for `shared`, given the occupied atoms."""
 
+    cdef bint is_summarised(self, Cluster cluster) noexcept nogil:
+        """Whether its moments suffice, so that `propose` and `log_evidence` read no row."""
+        return False
+
     cdef void propose(self, double* atom, Cluster cluster, Random random) noexcept nogil:
         """An independent draw from an approximation q to the atom's posterior."""
 

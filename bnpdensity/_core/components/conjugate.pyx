@@ -64,7 +64,7 @@ cdef class Conjugate(Component):
         cdef Rows rows = cluster.rows
         cdef double row[3]
         cdef int i
-        if rows.exact == rows.count:
+        if self.is_summarised(cluster):
             return cluster.moments
         self.moments.measure(run_of(rows, 0, rows.exact), &self.completed[0])
         row[0], row[2] = 1, 0
@@ -76,6 +76,9 @@ cdef class Conjugate(Component):
             )
             self.moments.pool(&self.completed[0], row)
         return &self.completed[0]
+
+    cdef bint is_summarised(self, Cluster cluster) noexcept nogil:
+        return cluster.rows.exact == cluster.rows.count
 
     cdef void propose(self, double* atom, Cluster cluster, Random random) noexcept nogil:
         self.condition(&self.belief[0], cluster.moments)

@@ -19,7 +19,6 @@ cdef class MeanSd(Component):
     cdef double draw_sd(self, Random random) noexcept nogil
     cdef void place(self, double* atom, double mean, double sd) noexcept nogil
     cdef void place_near(self, double* atom, double mean, double sd, double min_sd) noexcept nogil
-    cdef bint is_summarised(self, Cluster cluster) noexcept nogil
     cdef double fit(self, Cluster cluster, double mean, double sd, double log_sd) noexcept nogil
     cdef double new_mean(self, double mean, double sd, Cluster cluster,
                          Random random) noexcept nogil

@@ -79,7 +79,6 @@ cdef class MeanSd(Component):
         self.family.prepare(atom)
 
     cdef bint is_summarised(self, Cluster cluster) noexcept nogil:
-        """Whether the cluster's moments are sufficient."""
         return self.is_normal and cluster.rows.exact == cluster.rows.count
 
     cdef double fit(self, Cluster cluster, double mean, double sd, double log_sd) noexcept nogil:

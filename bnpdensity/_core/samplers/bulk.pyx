@@ -7,7 +7,7 @@ import numpy as np
 from bnpdensity._core.partition cimport SHARD
 from bnpdensity._core.rows cimport Rows, block_of, blocks_in, run_of
 from bnpdensity._core.threads cimport run_tasks
-from bnpdensity._core.variates cimport random_of, uniform
+from bnpdensity._core.variates cimport fill_uniform, random_of
 from bnpdensity._core.vector cimport BLOCK, LANES, LINE, aligned_zeros, simd
 
 
@@ -66,8 +66,7 @@ cdef class BulkSweep:
                 self.ordinates.score(start, block.count, table, top)
             if self.is_sliced:
                 simd.mask(table, &self.levels[0], n_atoms, block.count, &self.slices[start])
-            for i in range(block.count):
-                uniforms[i] = uniform(random)
+            fill_uniform(random, uniforms, block.count)
             simd.pick(table, &self.pick_weights[0], n_atoms, block.count, uniforms, picks)
             labels = &self.partition.labels[start]
             for i in range(block.count):  # a row for which every weight underflows stays put

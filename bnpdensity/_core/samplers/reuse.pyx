@@ -10,7 +10,7 @@ from bnpdensity._core.joint_move cimport JointMove, can_move_jointly
 from bnpdensity._core.partition cimport LASTING, MORTAL, SPARE, VACANT
 from bnpdensity._core.rows cimport block_of, blocks_in
 from bnpdensity._core.samplers.sampler cimport SMALL_SAMPLE
-from bnpdensity._core.variates cimport index_below, uniform
+from bnpdensity._core.variates cimport fill_uniform, index_below, uniform
 from bnpdensity._core.vector cimport BLOCK, LANES, LINE, aligned_zeros, simd
 
 cdef double LARGE_DISCOUNT = 0.6
@@ -179,8 +179,7 @@ cdef class ReuseSampler(Sampler):
         cdef double likelihood, weight, step = self.reinforcement
         cdef int i, own, slot, first, known = 0, run = BLOCK
         cdef bint is_lone, is_birth
-        for i in range(block.count):
-            chances[i] = uniform(self.random)
+        fill_uniform(self.random, chances, block.count)
         for i in range(block.count):
             own = labels[i]
             is_lone = self.partition.counts[own] == 1 and self.partition.roles[own] == MORTAL

@@ -9,7 +9,7 @@ from bnpdensity._core.processes.sticks cimport MAX_STICKS, SticksProcess
 from bnpdensity._core.samplers.bulk cimport BulkSweep
 from bnpdensity._core.samplers.sampler cimport Sampler
 from bnpdensity._core.special cimport square
-from bnpdensity._core.variates cimport uniform
+from bnpdensity._core.variates cimport fill_uniform
 
 
 cdef class StickSliceSampler(Sampler):
@@ -42,9 +42,9 @@ cdef class StickSliceSampler(Sampler):
             beyond -= self.sticks.sizes[stick]
             self.break_stick(stick, self.sticks.owners[stick], beyond)
             stick += 1
+        fill_uniform(self.random, &self.bulk.slices[0], self.partition.rows.count)
         for i in range(self.partition.rows.count):
-            self.bulk.slices[i] = uniform(self.random) * min(
-                self.partition.weights[self.partition.labels[i]], self.cap)
+            self.bulk.slices[i] *= min(self.partition.weights[self.partition.labels[i]], self.cap)
             lowest = min(self.bulk.slices[i], lowest)
         while self.rest > lowest:
             if stick == MAX_STICKS:

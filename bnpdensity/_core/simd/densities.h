@@ -47,7 +47,15 @@ ROUTINE void whitened_normal(const double *x, ptrdiff_t stride, int dimension, i
     double z[LINE];
     EACH_PADDED(i, n) out[i] = constant, z[i] = 0.0;
     for (int r = 0; r < dimension; r++) {
-        for (int c = full ? 0 : r; c < r; c++) {
+        int c = full ? 0 : r;
+        for (; c + 3 <= r; c += 3, whitening += 3) {
+            const double *first = x + c * stride, *second = first + stride, *third = second + stride;
+            double u = whitening[0], v = whitening[1], w = whitening[2];
+            double u0 = mean[c], v0 = mean[c + 1], w0 = mean[c + 2];
+            EACH_PADDED(i, n)
+                z[i] = z[i] + u * (first[i] - u0) + v * (second[i] - v0) + w * (third[i] - w0);
+        }
+        for (; c < r; c++) {
             const double *column = x + c * stride, centre = mean[c], factor = *whitening++;
             EACH_PADDED(i, n) z[i] += factor * (column[i] - centre);
         }

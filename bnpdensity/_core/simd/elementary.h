@@ -1,4 +1,4 @@
-/* exp and log without branches or calls, to about 1e-13, and sums. */
+/* exp and log without branches or calls, to about 1e-13; uniform draws; and sums. */
 
 #define LN2 0.6931471805599453
 
@@ -48,6 +48,17 @@ SCALAR double log_of(double x)
 ROUTINE void exp_all(double *v, int n) { EACH_PADDED(i, n) v[i] = exp_of(v[i]); }
 
 ROUTINE void log_all(double *v, int n) { EACH_PADDED(i, n) v[i] = log_of(v[i]); }
+
+/* On [0, 1), by SplitMix64 (Steele, Lea and Flood 2014), whose outputs do not wait for each other. */
+ROUTINE void uniforms(uint64_t seed, int n, double *out)
+{
+    EACH_PADDED(i, n) {
+        uint64_t z = seed + (uint64_t)(i + 1) * 0x9e3779b97f4a7c15;
+        z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
+        z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
+        out[i] = from_bits(bits_of(1.0) | (z ^ (z >> 31)) >> 12) - 1.0;
+    }
+}
 
 ROUTINE void add_exp(const double *v, double weight, int n, double *total)
 {

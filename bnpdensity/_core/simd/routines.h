@@ -1,6 +1,5 @@
 /* Plain loops that the compiler vectorises for whichever TARGET the including file names. */
 #include <math.h>
-#include <stdint.h>
 #include <string.h>
 
 #include "simd.h"
@@ -27,7 +26,7 @@
 
 const Routines ROUTINES = {
     ROUTINES_NAME,
-    exp_all, log_all, add_exp, add_scaled, sum, centred_dot,
+    exp_all, log_all, uniforms, add_exp, add_scaled, sum, centred_dot,
     column_max, relative_exp, mix, transfer, pick, mask,
     normal, laplace, gamma_density, beta_density, whitened_normal,
     normal_tail, laplace_tail, gamma_tail, beta_tail, interval,

@@ -7,6 +7,7 @@
 #ifndef BNP_SIMD_H
 #define BNP_SIMD_H
 #include <stddef.h>
+#include <stdint.h>
 
 enum { LANES = 8, BLOCK = 160, LINE = BLOCK + LANES };
 
@@ -18,6 +19,7 @@ typedef struct {
 
     void (*exp)(double *v, int n);
     void (*log)(double *v, int n);
+    void (*uniforms)(uint64_t seed, int n, double *out);
     void (*add_exp)(const double *v, double weight, int n, double *total);
     void (*add_scaled)(const double *value, const double *scale, int n, double *total,
                        double *total_scale); /* exactly n totals change */
