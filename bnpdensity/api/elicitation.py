@@ -10,6 +10,7 @@ from scipy.special import expit
 from bnpdensity import priors
 from bnpdensity.inputs.arguments import one_of, positive, real, reals, whole
 from bnpdensity.priors.hyperpriors import is_random
+from bnpdensity.priors.prior import check_prior
 
 AnyPrior = TypeVar("AnyPrior", bound=priors.Prior)
 
@@ -132,8 +133,7 @@ def calibrate(prior: AnyPrior, parameter: str, n: int, expected_clusters: float)
     from scipy.optimize import brentq
 
     given: Any = prior
-    if not isinstance(prior, priors.Prior):
-        raise TypeError(f"prior must be made by bnpdensity.priors, as NGG() is; not {prior!r}.")
+    check_prior(prior)
     one_of("parameter", parameter, [field.name for field in fields(given) if field.name != "tilt"])
     if is_random(getattr(prior, parameter)):
         raise ValueError(

@@ -81,3 +81,9 @@ class Prior(ABC):
     def _check_cost(self) -> None:
         """Raise if sampling would be out of reach."""
         return
+
+
+def check_prior(prior: Any) -> None:
+    """Raise unless the argument `prior` is one."""
+    if not isinstance(prior, Prior):
+        raise TypeError(f"prior must be made by bnpdensity.priors, as NGG() is; not {prior!r}.")

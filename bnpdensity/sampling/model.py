@@ -11,7 +11,7 @@ from bnpdensity.inputs.arguments import one_of
 from bnpdensity.inputs.observations import Observations
 from bnpdensity.kernels.kernel import Kernel
 from bnpdensity.kernels.multivariate import default_kernel
-from bnpdensity.priors.prior import Prior, Tuning
+from bnpdensity.priors.prior import Prior, Tuning, check_prior
 
 SAMPLERS = ("auto", "conditional", "marginal", "reuse", "collapsed")
 
@@ -34,8 +34,7 @@ class Model:
 
 def build_model(data: Observations, prior: Any, kernel: Any, sampler: Any, tuning: Tuning) -> Model:
     """Check the parts of a model, and settle the defaults that depend on the data."""
-    if not isinstance(prior, Prior):
-        raise TypeError(f"prior must be made by bnpdensity.priors, as NGG() is; not {prior!r}.")
+    check_prior(prior)
     if not isinstance(kernel, Kernel | None):
         raise TypeError(f"kernel must be None or made by bnpdensity.kernels, not {kernel!r}.")
     prior._check_cost()
