@@ -2,6 +2,8 @@
 
 import signal
 import sys
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import joblib
@@ -11,7 +13,7 @@ from support import build, law_of_k, some_cases, total_variation
 
 import bnpdensity as bnp
 from bnpdensity import datasets, priors
-from bnpdensity.sampling import chain, monitor, schedule
+from bnpdensity.sampling import chain, driver, monitor, schedule
 
 X = datasets.galaxy()
 QUICK = {"Nit": 200, "printtime": False}
@@ -43,6 +45,25 @@ def test_draws_do_not_depend_on_the_cores_or_the_batches(monkeypatch):
 def test_one_large_chain_is_the_same_on_any_number_of_threads(function):
     x = np.random.default_rng(1).normal(size=100_000) + np.arange(100_000) % 2 * 8
     assert_same_draws(*(function(x, Nit=12, seed=1, ncores=k, printtime=False) for k in (1, 3)))
+
+
+def test_a_failing_job_stops_the_others():
+    stopped = threading.Event()
+
+    def endless(monitor, _):
+        while not monitor.is_stopped:
+            time.sleep(0.01)
+        stopped.set()
+
+    with pytest.raises(ZeroDivisionError):
+        driver.run_jobs([endless, lambda *_: 1 / 0], 0, 2, False)
+    assert stopped.wait(60)
+
+
+def test_a_sequential_backend_starts_no_thread():
+    with joblib.parallel_config(backend="sequential"):
+        threads, _ = driver.run_jobs([lambda *_: threading.current_thread()] * 2, 0, 2, False)
+    assert threads == [threading.current_thread()] * 2
 
 
 def test_thinning_keeps_a_subsequence():

@@ -1,6 +1,7 @@
-"""Running several chains or fits side by side. All scheduling is joblib's."""
+"""Running several chains or fits side by side: in threads, or on joblib's active backend."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TypeVar
@@ -9,7 +10,7 @@ import joblib
 
 from bnpdensity.inputs.arguments import flag, whole
 from bnpdensity.notices import warn
-from bnpdensity.sampling.chain import Chain, run_chain
+from bnpdensity.sampling.chain import BATCH_SECONDS, Chain, run_chain
 from bnpdensity.sampling.model import Model
 from bnpdensity.sampling.monitor import Monitor
 from bnpdensity.sampling.schedule import Schedule
@@ -36,7 +37,7 @@ def run_jobs(
     ncores: int | None,
     printtime: bool,
 ) -> tuple[list[Result], Monitor]:
-    """Call each job with the monitor and the threads it may use, on joblib's active backend."""
+    """Call each job with the monitor and the threads it may use."""
     cores = _all_cores() if ncores is None else whole("ncores", ncores, high=100_000)
     monitor = Monitor(iterations, flag("printtime", printtime))
     backend, _ = joblib.parallel.get_active_backend(prefer="threads")
@@ -46,8 +47,26 @@ def run_jobs(
     with monitor.watching(catches_interrupt=is_local):
         if workers == 1:
             return [job(monitor, threads) for job in jobs], monitor
+        calls = [partial(job, monitor, threads) for job in jobs]
+        if isinstance(backend, joblib.parallel.BACKENDS["threading"]):
+            return _in_threads(calls, workers), monitor
         parallel = joblib.Parallel(workers, prefer="threads", batch_size=1)
-        return parallel(joblib.delayed(job)(monitor, threads) for job in jobs), monitor
+        return parallel(joblib.delayed(call)() for call in calls), monitor
+
+
+def _in_threads(calls: Sequence[Callable[[], Result]], workers: int) -> list[Result]:
+    """Spare short runs joblib's own threads, which look for results only every 10 ms."""
+    pool = ThreadPoolExecutor(workers)
+    try:
+        futures = [pool.submit(call) for call in calls]
+        while True:  # on Windows an untimed wait would be deaf to Ctrl-C
+            done, running = wait(futures, BATCH_SECONDS, FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+            if not running:
+                return [future.result() for future in futures]
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def advance(runs: Sequence[Run], ncores: int | None, printtime: bool) -> list[Run]:
