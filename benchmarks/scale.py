@@ -7,6 +7,7 @@ import time
 from unittest import mock
 
 import numpy as np
+from arviz_stats.base import array_stats
 from measure import five_normals, line, timed
 from sklearn.metrics import adjusted_rand_score
 
@@ -54,17 +55,22 @@ def growth() -> None:
 
 def two_chains() -> None:
     """Alternating, so that a drift in the machine's speed falls on both."""
-    x = bnp.datasets.acidity()
 
-    def seconds(cores: int) -> tuple[float, float]:
+    def seconds(x: np.ndarray, cores: int, **options: int) -> tuple[float, float]:
         wall, processor = time.perf_counter(), time.process_time()
-        bnp.MixNRMI2(x, Nit=40_000, thin=10, nchains=2, ncores=cores, seed=1, **QUIET)
+        bnp.MixNRMI2(x, nchains=2, ncores=cores, **options, **QUIET)
         return time.perf_counter() - wall, time.process_time() - processor
 
-    pairs = np.array([(seconds(1), seconds(2)) for _ in range(9)])
-    speedup, extra_work = np.median(pairs[:, 0] / pairs[:, 1], axis=0) ** [1, -1]
-    peer = f"with {extra_work:.2f} times the processor time"
-    line("Two chains on two cores", speedup, "times as fast", "≥ 1.8", peer)
+    acidity, large = bnp.datasets.acidity(), five_normals(10_000)[0]
+    for work, x, options, target in (
+        ("Two chains on two cores, `MixNRMI2`, n = 10,000", large, {}, "≥ 1.8"),
+        ("… acidity, 100,000 iterations", acidity, {"Nit": 100_000, "thin": 10}, "≥ 1.8"),
+        ("… acidity, 1,500 iterations", acidity, {}, ""),
+    ):
+        pairs = np.array([[seconds(x, k, seed=s, **options) for k in (1, 2)] for s in range(15)])
+        speedup, extra_work = np.median(pairs[:, 0] / pairs[:, 1], axis=0) ** [1, -1]
+        peer = f"with {extra_work:.2f} times the processor time"
+        line(work, speedup, "times as fast", target, peer)
 
 
 def five_clusters() -> None:
@@ -88,23 +94,32 @@ def five_clusters() -> None:
 
 
 def large_discount() -> None:
-    """Crossings between the two modes of the posterior, which set how well K mixes."""
-    new_sampler = chain.new_sampler
+    """Count crossings between the two modes of the posterior, which set how well K mixes."""
+    new_sampler, iterations, thin = chain.new_sampler, 200_000, 10
 
     def without_moves(*arguments: object) -> object:
         sampler = new_sampler(*arguments)
-        sampler.split_merge_rate = 0
+        sampler.split_merge_rate = sampler.joint_move_rate = 0
         return sampler
 
-    def crossings() -> float:
-        options = {"Gama": 0.8, "Nit": 100_000, "Pbi": 0, "thin": 10, "nchains": 2, **QUIET}
-        fit = bnp.MixNRMI2(bnp.datasets.galaxy(), seed=1, **options)
-        is_narrow = np.convolve(fit.base_sd < 2.3, np.ones(5)) > 2.5
-        return np.count_nonzero(np.diff(is_narrow)) / 2
+    def mixing() -> np.ndarray:
+        options = {"Gama": 0.8, "Nit": iterations, "Pbi": 0, "thin": thin, "nchains": 2, **QUIET}
+        timing = timed(lambda seed: bnp.MixNRMI2(bnp.datasets.galaxy(), seed=seed, **options), 1)
+        (fit,) = timing.results
+        is_narrow = fit.base_sd[(fit.base_sd < 2) | (fit.base_sd > 4)] < 2
+        effective = float(array_stats.ess(fit.R.reshape(2, -1).astype(float), method="mean"))
+        per_chain = np.array([np.count_nonzero(np.diff(is_narrow)), effective, effective]) / 2
+        return per_chain * [1e5 / iterations, 1e5 / iterations, 1e9 / timing.units]
 
     with mock.patch.object(chain, "new_sampler", without_moves):
-        peer = f"without split-merge moves: {crossings():.0f}"
-    line("`MixNRMI2(galaxy, Gama=0.8)`", crossings(), "mode changes per 1e5 iterations", peer=peer)
+        before = mixing()
+    rows = (
+        ("`MixNRMI2(galaxy, Gama=0.8)`", "mode changes per 1e5 iterations"),
+        ("… effective draws of K", "per 1e5 iterations"),
+        ("… the same by time", "per 1e9 units"),
+    )
+    for (work, what), value, plain in zip(rows, mixing(), before, strict=True):
+        line(work, value, what, peer=f"without joint and split-merge moves: {plain:.0f}")
 
 
 BENCHMARKS = (two_chains, growth, million, five_clusters, large_discount)

@@ -49,7 +49,8 @@ ROUTINE void whitened_normal(const double *x, ptrdiff_t stride, int dimension, i
     for (int r = 0; r < dimension; r++) {
         int c = full ? 0 : r;
         for (; c + 3 <= r; c += 3, whitening += 3) {
-            const double *first = x + c * stride, *second = first + stride, *third = second + stride;
+            const double *first = x + c * stride, *second = first + stride;
+            const double *third = second + stride;
             double u = whitening[0], v = whitening[1], w = whitening[2];
             double u0 = mean[c], v0 = mean[c + 1], w0 = mean[c + 2];
             EACH_PADDED(i, n)

@@ -49,7 +49,7 @@ ROUTINE void exp_all(double *v, int n) { EACH_PADDED(i, n) v[i] = exp_of(v[i]); 
 
 ROUTINE void log_all(double *v, int n) { EACH_PADDED(i, n) v[i] = log_of(v[i]); }
 
-/* On [0, 1), by SplitMix64 (Steele, Lea and Flood 2014), whose outputs do not wait for each other. */
+/* On [0, 1), by SplitMix64 (Steele, Lea and Flood 2014), where no output waits for another. */
 ROUTINE void uniforms(uint64_t seed, int n, double *out)
 {
     EACH_PADDED(i, n) {
