@@ -35,7 +35,7 @@ def million() -> None:
 def growth() -> None:
     """Time iterations after the start, on one core; at the largest n, on two threads as well."""
     for n in (10**3, 10**4, 10**5, 10**6):
-        more = min(40 * 10**6 // n, 2000)
+        more = min(10**8 // n, 2000)
         fit = bnp.MixNRMI2(five_normals(n)[0], Nit=1, Pbi=0, max_partitions=1, seed=1, **QUIET)
 
         def extend(cores: int, fit: bnp.Fit = fit, more: int = more) -> None:
@@ -45,12 +45,10 @@ def growth() -> None:
         clusters = fit[0].extend(8, **QUIET).R.mean()
         work = f"`MixNRMI2` iteration, n = {n:,}, {clusters:.0f} clusters"
         line(work, one.units / (more * n), "units per row")
-    line(
-        "… on two threads",
-        one.seconds / timed(lambda _: extend(2), 3).seconds,
-        "times as fast",
-        "≥ 1.5",
+    pairs = np.array(
+        [[timed(lambda _, k=k: extend(k), 1).seconds for k in (1, 2)] for _ in range(7)]
     )
+    line("… on two threads", np.median(pairs[:, 0] / pairs[:, 1]), "times as fast", "≥ 1.5")
 
 
 def two_chains() -> None:

@@ -72,7 +72,7 @@ def allocation() -> None:
             assert atoms >= 16
             return seconds.units / (60 * len(x) * atoms)
 
-        cost = float(np.median([pairs(seed) for seed in range(3 if family == "normal" else 1)]))
+        cost = float(np.median([pairs(seed) for seed in range(9 if family == "normal" else 3)]))
         target, peer = ("≤ 1.5", "a bare loop: 1.2") if family == "normal" else ("", "")
         line(f"Allocation, {family} kernel, n = 100,000", cost, "units per pair", target, peer)
 

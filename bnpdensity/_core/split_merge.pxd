@@ -31,3 +31,5 @@ cdef class SplitMerge:
     cdef void fill_table_by_column(self, int f, Rows batch, double* table,
                                    double* top) noexcept nogil
     cdef double deal(self, bint draws) noexcept nogil
+    cdef double deal_batch(self, Rows batch, int start, double* table, const double* weights,
+                           bint draws) noexcept nogil

@@ -10,9 +10,9 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from bnpdensity._core.rows cimport append_row, run_of
+from bnpdensity._core.rows cimport run_of
 from bnpdensity._core.special cimport square
-from bnpdensity._core.variates cimport exponential, index_below, uniform
+from bnpdensity._core.variates cimport exponential, fill_uniform, index_below, uniform
 from bnpdensity._core.vector cimport BLOCK, LINE, simd
 
 # Lines of `atoms` and `moments`, after one for each part.
@@ -27,6 +27,34 @@ cdef double SPLIT_CHANCE = 0.25
 cdef inline double appeal_of(int size) noexcept nogil:
     """A cluster is chosen in proportion to this. Lone rows move well enough without help."""
     return sqrt(size - 0.98)
+
+
+cdef inline int position_of(int row, const int* rows, int count) noexcept nogil:
+    """Among rows in increasing order."""
+    cdef int k, before = 0
+    for k in range(count):
+        before += rows[k] < row
+    return before
+
+
+cdef inline void append_by_side(Rows* first, Rows* second, Rows batch, const unsigned char* sides,
+                                int n_features) noexcept nogil:
+    """Each row is written to both, which spares a branch, and counted by one."""
+    cdef const double* source
+    cdef double* left
+    cdef double* right
+    cdef int f, i, moved = 0, exact_moved = 0
+    for f in range(n_features):
+        source, moved = batch.values + f * batch.stride, 0
+        left = first.values + f * first.stride + first.count
+        right = second.values + f * second.stride + second.count
+        for i in range(batch.count):
+            left[i - moved] = right[moved] = source[i]
+            moved += sides[i]
+    for i in range(batch.exact):
+        exact_moved += sides[i]
+    first.count, second.count = first.count + batch.count - moved, second.count + moved
+    first.exact, second.exact = first.exact + batch.exact - exact_moved, second.exact + exact_moved
 
 
 cdef class SplitMerge:
@@ -156,16 +184,24 @@ cdef class SplitMerge:
         cdef int n_left = self.partition.counts[first], n_right = self.partition.counts[second]
         cdef int left_anchor = left[index_below(self.random, n_left)]
         cdef int right_anchor = right[index_below(self.random, n_right)]
-        cdef int k, row, side, i = 0, j = 0
-        self.whole.rows = self.whole_table.rows
-        for k in range(n_left + n_right):
-            side = right[j] < left[i] if i < n_left and j < n_right else i == n_left
-            row = (right + j if side else left + i)[0]
+        cdef int* members = &self.members[0]
+        cdef unsigned char* sides = &self.sides[0]
+        cdef int f, k, side, i = 0, j = 0, size = n_left + n_right
+        cdef const double* source
+        cdef double* target
+        while i < n_left and j < n_right:  # without a branch, which no processor could predict
+            side = right[j] < left[i]
+            members[i + j], sides[i + j] = min(left[i], right[j]), side
             i, j = i + 1 - side, j + side
-            self.members[k], self.sides[k] = row, side
-            if row == left_anchor or row == right_anchor:
-                self.anchors[side] = k
-            append_row(&self.whole.rows, self.partition.rows, row, self.partition.n_features)
+        for k in range(i + j, size):
+            members[k], sides[k] = left[k - j] if i < n_left else right[k - i], i == n_left
+        self.anchors[0] = position_of(left_anchor, members, size)
+        self.anchors[1] = position_of(right_anchor, members, size)
+        for f in range(self.partition.n_features):
+            source = self.partition.rows.values + f * self.partition.rows.stride
+            target = self.whole.rows.values + f * self.whole.rows.stride
+            for k in range(size):
+                target[k] = source[members[k]]
 
     cdef int most_bimodal_column(self) noexcept nogil:
         """Of `whole`, by kurtosis - skewness², which is 3 for a normal and 1 for two points."""
@@ -204,11 +240,10 @@ cdef class SplitMerge:
         """Fill `parts` by drawing `sides` or by following them; return the deal's log chance."""
         cdef double table[2 * LINE]
         cdef double top[LINE]
-        cdef double chances[LINE]
         cdef double weights[2]
         cdef int fitted[2]
-        cdef double first, second, total = 0
-        cdef int i, k, side, done = 0, refit_at = 0, dimension = self.component.moments.dimension
+        cdef double total = 0
+        cdef int k, side, done = 0, refit_at = 0, dimension = self.component.moments.dimension
         cdef Rows batch, rows = self.whole.rows
         cdef int column = -1
         if dimension > 1 and uniform(self.random) < 0.5:
@@ -238,17 +273,31 @@ cdef class SplitMerge:
                 self.component.fill_table(&self.atoms[0, 0], 2, batch, table, top)
             else:
                 self.fill_table_by_column(column, batch, table, top)
-            for i in range(batch.count):
-                k = done + i
-                first = weights[0] * table[i] + 1e-250
-                second = weights[1] * table[LINE + i] + 1e-250
-                if k == self.anchors[0] or k == self.anchors[1]:
-                    first, second = k == self.anchors[0], k == self.anchors[1]
-                if draws:
-                    self.sides[k] = uniform(self.random) * (first + second) >= first
-                chances[i] = (second if self.sides[k] else first) / (first + second)
-                append_row(&self.parts[self.sides[k]].rows, rows, k, self.partition.n_features)
-            simd.log(chances, batch.count)
-            total += simd.sum(chances, batch.count)
+            total += self.deal_batch(batch, done, table, weights, draws)
             done += batch.count
         return total
+
+    cdef double deal_batch(self, Rows batch, int start, double* table, const double* weights,
+                           bint draws) noexcept nogil:
+        """The table's two lines have the rows' likelihoods, and are overwritten."""
+        cdef double chances[LINE]
+        cdef double* other = table + LINE
+        cdef unsigned char* sides = &self.sides[start]
+        cdef double first = weights[0], second = weights[1]
+        cdef int i, side
+        for i in range(batch.count):
+            table[i], other[i] = first * table[i] + 1e-250, second * other[i] + 1e-250
+        for side in range(2):
+            i = self.anchors[side] - start
+            if 0 <= i < batch.count:
+                table[i], other[i] = 1 - side, side
+        if draws:
+            fill_uniform(self.random, chances, batch.count)
+            for i in range(batch.count):
+                sides[i] = chances[i] * (table[i] + other[i]) >= table[i]
+        for i in range(batch.count):
+            chances[i] = table[sides[i] * LINE + i] / (table[i] + other[i])
+        append_by_side(&self.parts[0].rows, &self.parts[1].rows, batch, sides,
+                       self.partition.n_features)
+        simd.log(chances, batch.count)
+        return simd.sum(chances, batch.count)
