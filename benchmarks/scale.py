@@ -3,12 +3,11 @@
 import multiprocessing
 import resource
 import sys
-import time
 from unittest import mock
 
 import numpy as np
 from arviz_stats.base import array_stats
-from measure import five_normals, line, timed
+from measure import five_normals, line, timed, two_cores
 from sklearn.metrics import adjusted_rand_score
 
 import bnpdensity as bnp
@@ -45,30 +44,22 @@ def growth() -> None:
         clusters = fit[0].extend(8, **QUIET).R.mean()
         work = f"`MixNRMI2` iteration, n = {n:,}, {clusters:.0f} clusters"
         line(work, one.units / (more * n), "units per row")
-    pairs = np.array(
-        [[timed(lambda _, k=k: extend(k), 1).seconds for k in (1, 2)] for _ in range(7)]
-    )
-    line("… on two threads", np.median(pairs[:, 0] / pairs[:, 1]), "times as fast", "≥ 1.5")
+    two_cores("… on two threads", lambda cores, _: extend(cores), 3, "≥ 1.5")
 
 
 def two_chains() -> None:
-    """Alternating, so that a drift in the machine's speed falls on both."""
-
-    def seconds(x: np.ndarray, cores: int, **options: int) -> tuple[float, float]:
-        wall, processor = time.perf_counter(), time.process_time()
-        bnp.MixNRMI2(x, nchains=2, ncores=cores, **options, **QUIET)
-        return time.perf_counter() - wall, time.process_time() - processor
-
+    """Time two chains side by side against one after the other."""
     acidity, large = bnp.datasets.acidity(), five_normals(10_000)[0]
     for work, x, options, target in (
         ("Two chains on two cores, `MixNRMI2`, n = 10,000", large, {}, "≥ 1.8"),
-        ("… acidity, 100,000 iterations", acidity, {"Nit": 100_000, "thin": 10}, "≥ 1.8"),
+        ("… acidity, 40,000 iterations", acidity, {"Nit": 40_000, "thin": 10}, "≥ 1.8"),
         ("… acidity, 1,500 iterations", acidity, {}, ""),
     ):
-        pairs = np.array([[seconds(x, k, seed=s, **options) for k in (1, 2)] for s in range(15)])
-        speedup, extra_work = np.median(pairs[:, 0] / pairs[:, 1], axis=0) ** [1, -1]
-        peer = f"with {extra_work:.2f} times the processor time"
-        line(work, speedup, "times as fast", target, peer)
+
+        def fit(cores: int, seed: int, x: np.ndarray = x, options: dict = options) -> None:
+            bnp.MixNRMI2(x, nchains=2, ncores=cores, seed=seed, **options, **QUIET)
+
+        two_cores(work, fit, 9, target)
 
 
 def five_clusters() -> None:
@@ -81,7 +72,9 @@ def five_clusters() -> None:
         x, truth = five_normals(100_000, dimension)
         fit = function(x, nchains=4, seed=1, **QUIET)
         rand = min(adjusted_rand_score(truth, each.Allocs[-1]) for each in fit)
-        logs = np.array([each.logpdf(x[:300]) for each in fit])
+        # New rows: at a fitted one, a chain that gives it an atom of its own has a spike.
+        fresh, _ = five_normals(300, dimension, seed=1)
+        logs = np.array([each.logpdf(fresh) for each in fit])
         work = f"{type(fit.prior).__name__}, five normals, d = {dimension}, worst of four chains"
         line(work, rand, "adjusted Rand index", "≥ 0.99")
         line("… their log densities differ by", np.ptp(logs, axis=0).mean(), "on average", "≤ 0.01")

@@ -24,7 +24,7 @@ def variants(case):
 
 
 # By position, the cases and variants that CI runs; `make reference` runs them all.
-QUICK = {1: [0, 1], 2: [1], 3: [4], 4: [1], 6: [0], 14: [0], 15: [1], 17: [0], 20: [0], 22: [2]}
+QUICK = {1: [0], 2: [1], 3: [4], 4: [1], 6: [0], 14: [0], 17: [0], 20: [0], 22: [2]}
 
 
 def case_id(value):
